@@ -1,0 +1,141 @@
+/** The types of the library's interface. Addresses and register values are unsigned 32-bit numbers. */
+
+export interface LoadOptions {
+  /** The guest's arguments, without the program name. */
+  args?: readonly string[];
+  /** Default: the core that the image's attributes name. */
+  cpu?: string;
+  /** Default: 100 MHz. */
+  clockHz?: number;
+  /** `exact` (the default) runs by budget; `lockstep` returns to the kernel every cycle. Results are equal. */
+  sync?: "exact" | "lockstep";
+  /** Addresses whose 256 MiB windows get RAM, besides those that the image touches. */
+  ram?: readonly number[];
+  /** What an access outside RAM does: `stop` the run (the default) or raise an `abort` exception in the guest. */
+  unmapped?: "stop" | "abort";
+  /** The folder that confines the guest's files. Default: the working folder. */
+  root?: string;
+  /** Lets the guest run host commands through SYS_SYSTEM. */
+  allowSystem?: boolean;
+  /** The guest's whole input, or `inherit` for this process's own. Default: empty. */
+  stdin?: Uint8Array | "inherit";
+  /** Default: this process's own streams. */
+  stdout?: (bytes: Uint8Array) => void;
+  stderr?: (bytes: Uint8Array) => void;
+  /** Measures every function; see `Simulator.profile`. The whole run is then interpreted. */
+  profile?: boolean;
+}
+
+export interface PickOptions {
+  /** A mode, or names, wildcards and addresses of functions. Default: `auto`, plus every equivalent in `impl`. */
+  native?: "auto" | "none" | "all" | readonly string[];
+  /** Files of equivalents. */
+  impl?: readonly string[];
+  /** Entries of the form `[FUNCTION=]MODE`. */
+  timing?: readonly string[];
+}
+
+export interface RunOptions {
+  /** Pauses at the first instruction boundary at or after this total cycle count. */
+  maxCycles?: number;
+  /** Pauses after this much host time. */
+  timeoutSeconds?: number;
+  signal?: AbortSignal;
+  /** Makes Ctrl-C end the run and not the process. Unlike `signal`, it also stops an equivalent that never returns. */
+  stopOnSigint?: boolean;
+  /** Called some ten times a second. */
+  onProgress?: (progress: { cycles: number; instructions: number; hostSeconds: number }) => void;
+}
+
+/** After `cycle-limit`, `timeout` and `interrupted`, `run` can be called again. */
+export type Outcome = "exited" | "fault" | "cycle-limit" | "timeout" | "interrupted";
+
+export type Engine = "translated" | "assemblyscript" | "c" | "wasm";
+
+export interface FunctionReport {
+  name: string;
+  engine: Engine;
+  timing: string;
+  calls: number;
+  /** Including what the function calls. */
+  cycles: number;
+}
+
+export interface FaultReport {
+  message: string;
+  /** The way out, where there is one. */
+  hint?: string;
+  /** Of the instruction. */
+  address: number;
+  instruction?: string;
+  function?: string;
+  /** Innermost first. */
+  callChain: string[];
+}
+
+export interface RunReport {
+  format: 1;
+  kind: "run";
+  image: ImageIdentity;
+  cpu: string;
+  clockHz: number;
+  outcome: Outcome;
+  /** The guest's status; or 124 at a limit, 126 after a fault, 130 when interrupted. */
+  exitCode: number;
+  cycles: number;
+  instructions: number;
+  /** Guest instructions that translated code executed. */
+  nativeInstructions: number;
+  /** Time spent in `run`. */
+  hostSeconds: number;
+  /** The picked functions. */
+  functions: FunctionReport[];
+  fault?: FaultReport;
+}
+
+export interface ImageIdentity {
+  name: string;
+  /** Of the loaded segments, so stripping an image does not change it. */
+  sha256: string;
+}
+
+export interface ProfileEntry {
+  name: string;
+  address: number;
+  calls: number;
+  selfCycles: number;
+  /** Including callees; time in a recursive call counts once. */
+  totalCycles: number;
+}
+
+export interface Profile {
+  format: 1;
+  kind: "profile";
+  image: ImageIdentity;
+  cycles: number;
+  instructions: number;
+  /** Most self cycles first. */
+  functions: ProfileEntry[];
+}
+
+export type RegisterName =
+  `r${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}` | "sp" | "lr" | "pc" | "cpsr" | "spsr";
+
+export interface Simulator {
+  /** Chooses what runs natively, replacing any earlier choice. Resolves to the picked functions. */
+  pick(options: PickOptions): Promise<{ name: string; engine: Engine; timing: string }[]>;
+  /** Runs until the guest exits or faults, or a limit is reached. Totals count from the start of the program. */
+  run(options?: RunOptions): Promise<RunReport>;
+  /** Needs the `profile` load option. */
+  profile(): Profile;
+  /** `pc` is the address of the next instruction. */
+  readRegister(name: RegisterName): number;
+  writeRegister(name: RegisterName, value: number): void;
+  readMemory(address: number, lengthBytes: number): Uint8Array;
+  /** May rewrite code, also code that has been translated. */
+  writeMemory(address: number, bytes: Uint8Array): void;
+  /** The address of a function or variable. */
+  addressOf(symbol: string): number;
+  /** Drives one of the core's level-sensitive interrupt inputs. */
+  setInterrupt(line: "irq" | "fiq", asserted: boolean): void;
+}
