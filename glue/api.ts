@@ -15,6 +15,8 @@ export interface LoadOptions {
   unmapped?: "stop" | "abort";
   /** The folder that confines the guest's files. Default: the working folder. */
   root?: string;
+  /** An empty folder that takes the guest's changes to files. `root` is then only read. */
+  scratch?: string;
   /** Lets the guest run host commands through SYS_SYSTEM. */
   allowSystem?: boolean;
   /** The guest's whole input, or `inherit` for this process's own. Default: empty. */
@@ -22,6 +24,10 @@ export interface LoadOptions {
   /** Default: this process's own streams. */
   stdout?: (bytes: Uint8Array) => void;
   stderr?: (bytes: Uint8Array) => void;
+  /** Sees the input as the guest consumes it, so that a run can be repeated. */
+  onStdinRead?: (bytes: Uint8Array) => void;
+  /** Gets one line when the guest is refused a path or a host command. */
+  onWarning?: (text: string) => void;
   /** Measures every function; see `Simulator.profile`. The whole run is then interpreted. */
   profile?: boolean;
 }
