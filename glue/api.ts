@@ -24,7 +24,7 @@ export interface LoadOptions {
   /** Default: this process's own streams. */
   stdout?: (bytes: Uint8Array) => void;
   stderr?: (bytes: Uint8Array) => void;
-  /** Sees the input as the guest consumes it, so that a run can be repeated. */
+  /** Sees the input as the guest consumes it, so that a run can be repeated. A read at the end is empty. */
   onStdinRead?: (bytes: Uint8Array) => void;
   /** Gets one line when the guest is refused a path or a host command. */
   onWarning?: (text: string) => void;

@@ -20,7 +20,7 @@ export class ConsoleInput {
     const available = this.pending.subarray(0, limitBytes);
     const bytes = available.subarray(0, available.indexOf(newline) + 1 || available.length);
     this.pending = this.pending.subarray(bytes.length);
-    if (bytes.length > 0) this.onRead?.(new Uint8Array(bytes));
+    this.onRead?.(new Uint8Array(bytes));
     return bytes;
   }
 

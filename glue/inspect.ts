@@ -1,0 +1,52 @@
+/** Looking at an image without running it. */
+import { hex32 } from "../iss/bits.js";
+import type { Image } from "../iss/elf/image.js";
+import { printable } from "../iss/elf/printable.js";
+import { type FunctionSymbol, splitPatterns } from "../iss/elf/symbols.js";
+import { InputError } from "../iss/errors.js";
+import { demangle } from "./demangle.js";
+import { loadDisassembler } from "./disassembler.js";
+import { readImage } from "./image-file.js";
+import { listCode, type ListingLine } from "./listing.js";
+
+export { hex32, InputError, printable, splitPatterns };
+export type { ListingLine };
+
+export interface FunctionInfo {
+  name: string;
+  /** The other names at its address. */
+  aliases: string[];
+  address: number;
+  sizeBytes: number;
+  thumb: boolean;
+}
+
+/** The functions that the patterns pick, or all of them, in address order. */
+export function listFunctions(file: string | Uint8Array, patterns: readonly string[] = []): FunctionInfo[] {
+  const { image } = readImage(file);
+  const functions = patterns.length > 0 ? select(image, patterns) : image.symbols.functions;
+  return functions.map(({ name, aliases, address, sizeBytes, thumb }) => {
+    const [shown, ...others] = aliases.map((alias) => (alias.startsWith("_Z") ? printable(demangle(alias)) : alias));
+    return { name, aliases: [...new Set(others)].filter((alias) => alias !== shown), address, sizeBytes, thumb };
+  });
+}
+
+/** The functions that the patterns pick, or every executable segment. Lines are made as they are asked for. */
+export async function disassemble(
+  file: string | Uint8Array,
+  patterns: readonly string[] = [],
+): Promise<Iterable<ListingLine>> {
+  const { image } = readImage(file);
+  const stretches =
+    patterns.length > 0
+      ? select(image, patterns)
+      : image.segments
+          .filter(({ executable }) => executable)
+          .map(({ runAddress, bytes }) => ({ address: runAddress, sizeBytes: bytes.length }));
+  return listCode(image, stretches, await loadDisassembler());
+}
+
+function select({ symbols }: Image, patterns: readonly string[]): FunctionSymbol[] {
+  const found = new Set(patterns.flatMap((pattern) => symbols.findFunctions(pattern)));
+  return [...found].sort((a, b) => a.address - b.address);
+}

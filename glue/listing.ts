@@ -1,0 +1,113 @@
+/** Disassembly of whole stretches of an image, guided by its symbols. */
+import { hex32 } from "../iss/bits.js";
+import type { Image } from "../iss/elf/image.js";
+import type { Content } from "../iss/elf/layout.js";
+import { segmentEndAt } from "../iss/elf/segments.js";
+import { asData, CONDITION, type Disassembler, littleEndianHex } from "./disassembler.js";
+
+export interface ListingLine {
+  /** The name of the function that starts here. */
+  label?: string;
+  address: number;
+  /** Hexadecimal, as a word or as halfwords. */
+  encoding: string;
+  text: string;
+  /** The name of a branch's target, or the value of a literal. */
+  comment?: string;
+}
+
+interface Stretch {
+  address: number;
+  sizeBytes: number;
+  /** Known for a function, also one that was picked by address. */
+  thumb?: boolean;
+}
+
+const BRANCH = new RegExp(`^bl?${CONDITION} #(\\w+)$`);
+const LITERAL_LOAD = new RegExp(`^ldr${CONDITION} \\w+, \\[pc(?:, #(-?)(\\w+))?\\]$`);
+
+export function* listCode(image: Image, stretches: readonly Stretch[], decode: Disassembler): Iterable<ListingLine> {
+  for (const stretch of stretches) yield* listStretch(image, stretch, decode);
+}
+
+function* listStretch(image: Image, stretch: Stretch, decode: Disassembler): Iterable<ListingLine> {
+  const { symbols } = image;
+  /** Without mapping symbols, a word is known to be data once a load has referred to it. */
+  const literals = new Set<number>();
+  const contentAt = (address: number): Content => {
+    const mapped = symbols.contentAt(address);
+    if (mapped) return mapped;
+    if (literals.has(address - (address % 4))) return "data";
+    const strippedThumb = symbols.functions.length === 0 ? image.entry % 2 === 1 : undefined;
+    const thumb = stretch.thumb ?? symbols.functionAt(address)?.thumb ?? strippedThumb;
+    return thumb === undefined ? "data" : thumb ? "thumb" : "arm";
+  };
+
+  const end = stretch.address + stretch.sizeBytes;
+  for (let address = stretch.address; address < end;) {
+    const content = contentAt(address);
+    const ahead = storedBytes(image, address, Math.min(4, end - address));
+    if (ahead.length === 0) return;
+    const change = ahead.findIndex((_, offset) => contentAt(address + offset) !== content);
+    const bytes = change < 0 ? ahead : ahead.subarray(0, change);
+    const thumb = content === "thumb";
+    const isCode = content !== "data" && address % (thumb ? 2 : 4) === 0;
+    const { text, sizeBytes } = isCode ? decode(bytes, address, thumb) : asData(alignedUnit(bytes, address));
+
+    const owner = symbols.functionAt(address);
+    const line: ListingLine = { address, encoding: encodingOf(bytes.subarray(0, sizeBytes), thumb), text };
+    if (owner?.address === address) line.label = owner.name;
+    const [, target] = BRANCH.exec(text) ?? [];
+    const literal = literalAddress(text, address, thumb);
+    if (literal !== undefined) literals.add(literal);
+    line.comment = target
+      ? nameOf(image, Number(target))
+      : describeWord(image, text.startsWith(".word") ? address : literal, isCode);
+    yield line;
+    address += sizeBytes;
+  }
+}
+
+function literalAddress(text: string, address: number, thumb: boolean): number | undefined {
+  const load = LITERAL_LOAD.exec(text);
+  if (!load) return undefined;
+  const [, minus, offset = "0"] = load;
+  const base = thumb ? (address + 4) & ~3 : address + 8;
+  return (base + (minus ? -Number(offset) : Number(offset))) >>> 0;
+}
+
+/** What the word at `address` points to, and its value if that is not on the line already. */
+function describeWord(image: Image, address: number | undefined, withValue: boolean): string | undefined {
+  if (address === undefined || address % 4 !== 0) return undefined;
+  const bytes = storedBytes(image, address, 4);
+  if (bytes.length < 4) return undefined;
+  const value = Buffer.from(bytes).readUInt32LE();
+  const thumbEntry = value % 2 === 1 && image.symbols.functionAt(value)?.address === value - 1;
+  const name = nameOf(image, thumbEntry ? value - 1 : value);
+  return withValue ? `=${hex32(value)} ${name ?? ""}`.trimEnd() : name;
+}
+
+function nameOf({ segments, symbols }: Image, address: number): string | undefined {
+  if (segmentEndAt(segments, address) === undefined) return undefined;
+  const name = symbols.describe(address);
+  return name === hex32(address) ? undefined : `<${name}>`;
+}
+
+/** Shorter than asked for at the end of a segment's contents. */
+function storedBytes({ segments }: Image, address: number, lengthBytes: number): Uint8Array {
+  for (const { runAddress, loadAddress, bytes } of segments) {
+    const start = [runAddress, loadAddress].find((base) => address >= base && address < base + bytes.length);
+    if (start !== undefined) return bytes.subarray(address - start, address - start + lengthBytes);
+  }
+  return new Uint8Array();
+}
+
+function alignedUnit(bytes: Uint8Array, address: number): Uint8Array {
+  const sizeBytes = [4, 2].find((size) => size <= bytes.length && address % size === 0) ?? 1;
+  return bytes.subarray(0, sizeBytes);
+}
+
+function encodingOf(bytes: Uint8Array, thumb: boolean): string {
+  const parts = thumb && bytes.length === 4 ? [bytes.subarray(0, 2), bytes.subarray(2)] : [bytes];
+  return parts.map(littleEndianHex).join(" ");
+}

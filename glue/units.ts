@@ -1,0 +1,64 @@
+/** Numbers as people type them: `48MHz`, `500 ms`, `1e9`, `1_000_000`. Errors say what is expected. */
+import { printable } from "../iss/elf/printable.js";
+import { InputError } from "../iss/errors.js";
+
+/** A power of ten, kept apart from any other factor so that `14.7456 MHz` is exactly a whole number. */
+type Units = ReadonlyMap<string, readonly [exponent: number, factor?: number]>;
+
+const PREFIXES = Object.entries({ "": 0, k: 3, m: 6, g: 9 });
+const COUNT_UNITS: Units = new Map(PREFIXES.map(([prefix, exponent]) => [prefix, [exponent]]));
+const FREQUENCY_UNITS: Units = new Map([...COUNT_UNITS].flatMap(([p, unit]) => [p, `${p}hz`].map((u) => [u, unit])));
+// prettier-ignore
+const TIME_UNITS: Units = new Map([
+  ["ns", [-9]], ["us", [-6]], ["µs", [-6]], ["μs", [-6]], ["ms", [-3]],
+  ["", [0]], ["s", [0]], ["sec", [0]], ["m", [0, 60]], ["min", [0, 60]], ["h", [0, 3600]],
+]);
+
+/** Commas count only in groups of three, so a decimal comma is refused and not misread. */
+const QUANTITY = /^((?:[1-9]\d{0,2}(?:,\d{3})+|\d+(?:_\d+)*)(?:\.\d+)?|\.\d+)(?:e([+-]?\d{1,3}))?\s*(\p{L}*)$/u;
+const HEXADECIMAL = /^0x[\da-f]+(?:_[\da-f]+)*$/;
+
+/** A whole number from 1 up. */
+export function parseCount(text: string): number {
+  const count = readWhole(text);
+  if (Number.isSafeInteger(count) && count >= 1) return count;
+  throw refusal(text, "a whole number from 1 to 9e15, such as 5000, 1_000_000 or 1e9");
+}
+
+export function parseAddress(text: string): number {
+  const address = readWhole(text);
+  if (Number.isInteger(address) && address < 2 ** 32) return address;
+  throw refusal(text, "a 32-bit address, such as 0x20000000");
+}
+
+/** A bare number is in Hz. */
+export function parseFrequencyHz(text: string): number {
+  const frequencyHz = read(text, FREQUENCY_UNITS);
+  if (Number.isSafeInteger(frequencyHz) && frequencyHz >= 1) return frequencyHz;
+  throw refusal(text, "a frequency of a whole number of Hz, such as 48MHz or 32.768kHz");
+}
+
+/** A bare number is in seconds. */
+export function parseSeconds(text: string): number {
+  const seconds = read(text, TIME_UNITS);
+  if (Number.isFinite(seconds) && seconds > 0) return seconds;
+  throw refusal(text, "a time above zero, such as 500ms, 2s or 5min");
+}
+
+function readWhole(text: string): number {
+  const plain = text.trim().toLowerCase();
+  return HEXADECIMAL.test(plain) ? Number(plain.replaceAll("_", "")) : read(plain, COUNT_UNITS);
+}
+
+/** NaN for anything else than a number with one of the units. */
+function read(text: string, units: Units): number {
+  const [, digits, exponent = "0", unitName] = QUANTITY.exec(text.trim().toLowerCase()) ?? [];
+  const unit = units.get(unitName);
+  if (!unit) return NaN;
+  const [unitExponent, factor = 1] = unit;
+  return Number(`${digits.replace(/[_,]/g, "")}e${Number(exponent) + unitExponent}`) * factor;
+}
+
+function refusal(text: string, expected: string): InputError {
+  return new InputError(`"${printable(text)}" is not ${expected}`);
+}
