@@ -1,4 +1,5 @@
 import { hex32 } from "../../iss/bits.js";
+import type { Image } from "../../iss/elf/image.js";
 import { GuestFault, InputError } from "../../iss/errors.js";
 import type { LoadOptions } from "../api.js";
 import { joinCommandLine } from "./command-line.js";
@@ -19,7 +20,8 @@ export interface SemihostTarget extends GuestMemory {
   heap: { heapBase: number; heapLimit: number; stackBase: number; stackLimit: number };
 }
 
-export type SemihostOptions = { programName: string } & Pick<
+/** `image` tells which C library the command line is for. Without it, that is newlib. */
+export type SemihostOptions = { programName: string; image?: Image } & Pick<
   LoadOptions,
   "args" | "root" | "scratch" | "allowSystem" | "stdin" | "stdout" | "stderr" | "onStdinRead" | "onWarning"
 >;
@@ -48,7 +50,7 @@ export class Semihost {
     private readonly options: SemihostOptions,
   ) {
     const { programName, args = [], root = ".", stdin = new Uint8Array() } = options;
-    this.commandLine = Buffer.from(`${joinCommandLine(programName, args)}\0`);
+    this.commandLine = Buffer.from(`${joinCommandLine(programName, args, options.image)}\0`);
     this.files = new GuestFileSystem(root, options.scratch);
     const input = new ConsoleInput(stdin === "inherit" ? pollStdin : stdin, options.onStdinRead);
     this.output = new ConsoleOutput({
@@ -134,7 +136,8 @@ export class Semihost {
         return this.giveCommandLine(parameter);
       case Operation.heapInfo: {
         const { heapBase, heapLimit, stackBase, stackLimit } = target.heap;
-        writeFields(target, fields(1)[0], [heapBase, heapLimit, stackBase, stackLimit]);
+        // picolibc passes the block itself, zeroed, where the specification asks for a pointer to it.
+        writeFields(target, fields(1)[0] || parameter, [heapBase, heapLimit, stackBase, stackLimit]);
         return 0;
       }
       case Operation.exit:

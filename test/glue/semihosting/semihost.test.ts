@@ -5,7 +5,9 @@ import { describe, expect, test } from "vitest";
 import { ConsoleInput } from "../../../glue/semihosting/console-input.js";
 import { ClosedPipe } from "../../../glue/semihosting/host-streams.js";
 import { Operation } from "../../../glue/semihosting/operations.js";
+import { type Image, parseImage } from "../../../iss/elf/image.js";
 import { GuestFault, InputError } from "../../../iss/errors.js";
+import { writeElf } from "../../support/elf-writer.js";
 import { errno, folders, Guest } from "./guest.js";
 
 describe("console", () => {
@@ -90,8 +92,8 @@ describe("console", () => {
 });
 
 describe("command line", () => {
-  function commandLine(args: string[], capacity = 255) {
-    const guest = new Guest({ args });
+  function commandLine(args: string[], capacity = 255, image?: Image) {
+    const guest = new Guest({ args, image });
     const buffer = guest.put(Buffer.alloc(capacity, "?"));
     const block = guest.block(buffer, capacity);
     expect(guest.raw(Operation.commandLine, block)).toBe(0);
@@ -100,6 +102,19 @@ describe("command line", () => {
 
   test("quotes only what needs it", () => {
     expect(commandLine(["é", "a b", "", 'say "hi"', "it's", "'"])).toBe(`app.elf é "a b" "" 'say "hi"' it's "'"\0`);
+  });
+
+  test("has neither a name nor quotes for picolibc", () => {
+    const imageWith = (...names: string[]) => {
+      const segments = [{ address: 0, bytes: Buffer.from("program-name\0") }];
+      return parseImage(writeElf({ segments, symbols: names.map((name) => ({ name, address: 0 })) }));
+    };
+    expect(commandLine(["a", "'b"], 255, imageWith("sys_semihost"))).toBe("a 'b\0");
+    expect(commandLine(["a"], 255, imageWith())).toBe("a\0");
+    expect(commandLine(["a"], 255, imageWith("main"))).toBe("app.elf a\0");
+    for (const args of [["a b"], [""], Array(63).fill("a")]) {
+      expect(() => commandLine(args, 255, imageWith())).toThrow(/picolibc/);
+    }
   });
 
   test("refuses what newlib could not split back, or hold", () => {
@@ -120,10 +135,10 @@ test("time is simulated", () => {
   expect(guest.raw(Operation.time)).toBe(Date.UTC(2000, 0, 1) / 1000 + 89);
 });
 
-test("SYS_HEAPINFO fills the block that its parameter points to", () => {
+test.each(["call", "raw"] as const)("SYS_HEAPINFO fills a block given by pointer or directly: %s", (way) => {
   const guest = new Guest();
   const block = guest.block(0, 0, 0, 0);
-  guest.call(Operation.heapInfo, block);
+  guest[way](Operation.heapInfo, block);
   expect([0, 4, 8, 12].map((offset) => guest.ram.readUInt32LE(block + offset))).toEqual([1, 2, 0xf0000000, 4]);
 });
 
