@@ -1,0 +1,35 @@
+import { Command } from "commander";
+import { InputError } from "../../glue/inspect.js";
+import manifest from "../../package.json" with { type: "json" };
+import { runProgram } from "./program.js";
+
+const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void }>>([
+  ["run", () => import("./run.js")],
+  ["sweep", () => import("./sweep.js")],
+  ["profile", () => import("./profile.js")],
+  ["functions", () => import("./functions.js")],
+  ["disasm", () => import("./disasm.js")],
+]);
+
+const HELP_END = `
+Examples:
+  tandem run app.elf -- input.txt          its output and its exact cycle count
+  tandem profile app.elf                   where the cycles go
+  tandem sweep app.elf --native dct,huff*  what going native buys and costs
+  tandem run --help                        the options of one command
+
+The exit status is the guest's, or 124 (a limit was reached), 125 (bad usage or
+input), 126 (the guest faulted) or 130 (interrupted).`;
+
+await runProgram(new Command("tandem"), async (program) => {
+  const first = process.argv.slice(2).find((word) => word !== "--");
+  if (first === undefined) throw new InputError(`give a command: ${[...COMMANDS.keys()].join(", ")}; see --help`);
+  program
+    .description("Runs ARM ELF images and counts their cycles. Any function can run natively, as WebAssembly.")
+    .version(manifest.version)
+    .addHelpText("after", HELP_END);
+  // A command loads only its own code; help and suggestions need all of them.
+  for (const [name, load] of COMMANDS) {
+    if (name === first || !COMMANDS.has(first)) (await load()).define(program.command(name));
+  }
+});

@@ -1,0 +1,129 @@
+/** The arguments and options that the commands which run a guest share. */
+import { type Command, Option } from "commander";
+import { resolve } from "node:path";
+import type { LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
+import { InputError, splitPatterns } from "../../glue/inspect.js";
+import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
+
+export interface Flags extends Pick<LoadOptions, "cpu" | "sync" | "ram" | "unmapped" | "root" | "allowSystem"> {
+  native?: string[];
+  impl?: string[];
+  timing?: string[];
+  clock?: number;
+  maxCycles?: number;
+  timeout?: number;
+  report?: string;
+  quiet?: boolean;
+}
+
+/** What a command line asks for, in the library's terms. */
+export interface Job {
+  image: string;
+  load: LoadOptions;
+  pick: PickOptions;
+  limits: Pick<RunOptions, "maxCycles" | "timeoutSeconds">;
+  quiet: boolean;
+  /** Does nothing without `--report`. */
+  saveReport(report: object): void;
+}
+
+const NATIVE_MODES = ["auto", "none", "all"] as const;
+
+/** An option whose value `parse` reads. Its errors get the option's name. */
+export function valueOption<Value>(
+  flags: string,
+  help: string,
+  parse: (text: string, before?: Value) => Value,
+): Option {
+  const option = new Option(flags, help);
+  return option.argParser((text: string, before: Value) => {
+    try {
+      return parse(text, before);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${option.long}: ${error.message}`) : error;
+    }
+  });
+}
+
+/** Can be repeated. */
+function listOption<Item>(flags: string, help: string, parse: (text: string) => Item[]): Option {
+  return valueOption<Item[]>(flags, help, (text, before = []) => [...before, ...parse(text)]);
+}
+
+export function parseList(text: string): string[] {
+  const items = splitPatterns(text);
+  if (items.length === 0) throw new InputError("the list is empty");
+  return items;
+}
+
+export function addGuestArguments(command: Command): Command {
+  return command
+    .usage("<image> [options] [-- guest arguments]")
+    .argument("<image>", "an ARM ELF executable")
+    .argument("[guest arguments...]", "what follows -- goes to the guest");
+}
+
+export function addNativeOptions(command: Command, nativeHelp: string): Command {
+  const timingHelp =
+    "what a native call costs: counted (exact; translated code only), first-call, profile:FILE, fixed:N";
+  return command
+    .optionsGroup("Native code:")
+    .addOption(listOption("--native <functions>", nativeHelp, parseList))
+    .addOption(listOption("--impl <file>", "equivalents in AssemblyScript (.ts); repeatable", (file) => [file]))
+    .addOption(listOption("--timing <[function=]mode>", `${timingHelp}; repeatable`, (entry) => [entry]));
+}
+
+export function addRunOptions(command: Command, reportHelp: string): Command {
+  const ramHelp = "add RAM in the 256 MiB window of this address; repeatable";
+  const syncHelp = "run by budget (the default), or return to the kernel every cycle";
+  const unmappedHelp = "outside RAM, stop the run (the default) or raise an abort in the guest";
+  return command
+    .optionsGroup("Target:")
+    .option("--cpu <core>", "default: the core that the image names")
+    .addOption(valueOption("--clock <frequency>", "such as 48MHz; default: 100MHz", parseFrequencyHz))
+    .addOption(new Option("--sync <mode>", syncHelp).choices(["exact", "lockstep"]))
+    .addOption(listOption("--ram <address>", ramHelp, (text) => [parseAddress(text)]))
+    .addOption(new Option("--unmapped <action>", unmappedHelp).choices(["stop", "abort"]))
+    .optionsGroup("Access to the host:")
+    .option("--root <folder>", "confines the guest's files; default: the working folder")
+    .option("--allow-system", "let the guest run host commands")
+    .optionsGroup("Limits and results:")
+    .addOption(valueOption("--max-cycles <count>", "stop a run after this many cycles, such as 1e9", parseCount))
+    .addOption(valueOption("--timeout <time>", "stop a run after this much host time, such as 30s", parseSeconds))
+    .option("--report <file>", reportHelp)
+    .option("-q, --quiet", "no summary and no progress");
+}
+
+export async function readJob(image: string, args: string[], flags: Flags): Promise<Job> {
+  requireSeparator(args);
+  const { cpu, clock, sync, ram, unmapped, root, allowSystem, impl, timing, maxCycles, timeout } = flags;
+  const pick = { native: readNative(flags.native), impl, timing };
+  const profiles = (timing ?? []).flatMap((entry) => /(?:^|=)profile:(.+)$/s.exec(entry)?.[1] ?? []);
+  const inputFiles = [image, ...(impl ?? []), ...profiles, ...args.map((arg) => resolve(root ?? ".", arg))];
+  return {
+    image,
+    load: { args, cpu, clockHz: clock, sync, ram, unmapped, root, allowSystem },
+    pick,
+    limits: { maxCycles, timeoutSeconds: timeout },
+    quiet: flags.quiet ?? false,
+    saveReport:
+      flags.report === undefined
+        ? () => {}
+        : (await import("../output/report-file.js")).prepareReport(flags.report, inputFiles),
+  };
+}
+
+/** Otherwise `--native dct quantize` would quietly hand `quantize` to the guest. */
+function requireSeparator(args: string[]): void {
+  const separator = process.argv.indexOf("--");
+  if (args.length <= (separator < 0 ? 0 : process.argv.length - separator - 1)) return;
+  throw new InputError(`unexpected argument "${args[0]}"; put the guest's arguments after --, and commas in lists`);
+}
+
+function readNative(patterns: string[] | undefined): PickOptions["native"] {
+  const mode = NATIVE_MODES.find((candidate) => patterns?.includes(candidate));
+  if (mode && patterns!.some((pattern) => pattern !== mode)) {
+    throw new InputError(`--native: "${mode}" is a mode, and cannot be combined with other modes or with functions`);
+  }
+  return mode ?? patterns;
+}

@@ -1,0 +1,29 @@
+import type { RunReport, Simulator } from "../../glue/api.js";
+import { load } from "../../glue/index.js";
+import { tellFault, tellSummary } from "../output/run-summary.js";
+import type { GuestConsole } from "./guest-console.js";
+import type { Job } from "./options.js";
+
+/** Runs a job on this process's streams, saves what `resultOf` makes of it, and sets the exit status. */
+export async function runGuest<Result extends object>(
+  job: Job,
+  terminal: GuestConsole,
+  resultOf: (report: RunReport, simulator: Simulator) => Result,
+): Promise<Result> {
+  const simulator = await load(job.image, { ...job.load, ...terminal.streams });
+  await simulator.pick(job.pick);
+  const report = await simulator
+    .run({ ...job.limits, stopOnSigint: true, onProgress: terminal.onProgress })
+    .finally(() => terminal.endProgress());
+  process.exitCode = report.exitCode;
+  const result = resultOf(report, simulator);
+  try {
+    job.saveReport(result);
+  } finally {
+    // Also when the report could not be saved: the figures are then all that is left of the run.
+    if (report.fault || !job.quiet) terminal.startLine();
+    if (report.fault) tellFault(report.fault);
+    if (!job.quiet) await tellSummary(report);
+  }
+  return result;
+}

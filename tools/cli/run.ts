@@ -1,0 +1,28 @@
+import type { Command } from "commander";
+import { GuestConsole } from "./guest-console.js";
+import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob } from "./options.js";
+import { runGuest } from "./run-guest.js";
+
+const NATIVE_HELP =
+  "auto (the default: hot code, with exact results), none, all, or a list of names, wildcards and addresses";
+
+const HELP_END = `
+The guest's stdin, stdout, stderr and exit status are the command's. The summary
+goes to stderr. Ctrl-C stops the guest and still writes the report.
+
+Examples:
+  tandem run app.elf -- in.bmp out.jpg
+  tandem run app.elf --clock 48MHz --max-cycles 1e9 --report run.json
+  tandem run app.elf --native 'dct,huff*'
+  tandem run app.elf --impl stages.ts --timing dct=fixed:5000`;
+
+export function define(command: Command): void {
+  command.description("run an image once and count its cycles").addHelpText("after", HELP_END);
+  addGuestArguments(command);
+  addNativeOptions(command, NATIVE_HELP);
+  addRunOptions(command, "write the results as JSON");
+  command.action(async (image: string, args: string[], flags: Flags) => {
+    const job = await readJob(image, args, flags);
+    await runGuest(job, new GuestConsole(job.quiet), (report) => report);
+  });
+}

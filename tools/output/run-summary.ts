@@ -1,0 +1,58 @@
+import type { FaultReport, FunctionReport, Outcome, RunReport } from "../../glue/api.js";
+import { hex32 } from "../../glue/inspect.js";
+import { counted, formatCount, formatFrequency, formatSeconds, formatShare } from "./format.js";
+import { tell, tellDetails } from "./streams.js";
+import type { Column } from "./table.js";
+
+const maxFunctionRows = 20;
+
+const ENDINGS: Record<Exclude<Outcome, "exited">, string> = {
+  fault: "faulted",
+  "cycle-limit": "reached the cycle limit",
+  timeout: "reached the time limit",
+  interrupted: "was interrupted",
+};
+
+const FUNCTION_COLUMNS: Column<FunctionReport>[] = [
+  { title: "calls", cell: ({ calls }) => formatCount(calls) },
+  { title: "cycles", cell: ({ cycles }) => formatCount(cycles) },
+  { title: "engine", cell: ({ engine }) => engine, align: "left" },
+  { title: "timing", cell: ({ timing }) => timing, align: "left" },
+  { title: "native function", cell: ({ name }) => name, align: "left" },
+];
+
+/** Completes "the guest ...". */
+export function describeEnding({ outcome, exitCode }: Pick<RunReport, "outcome" | "exitCode">): string {
+  return outcome === "exited" ? `exited with status ${exitCode}` : ENDINGS[outcome];
+}
+
+export function tellFault({ message, hint, address, instruction, function: name, callChain }: FaultReport): void {
+  tell(`guest fault: ${message}`);
+  const fields = [
+    ["address", hex32(address)],
+    ["instruction", instruction],
+    ["function", name],
+    ...callChain.map((frame, depth) => [depth === 0 ? "call chain" : "", frame]),
+    ["hint", hint],
+  ];
+  tellDetails(fields.flatMap(([label, value]) => (value === undefined ? [] : `${label!.padEnd(13)}${value}`)));
+}
+
+export async function tellSummary(report: RunReport): Promise<void> {
+  const { cycles, instructions, nativeInstructions, hostSeconds, cpu, clockHz, functions } = report;
+  // An estimate must not pass for a count.
+  const estimated = functions.some(({ timing, calls }) => timing !== "counted" && calls > 0);
+  tell(
+    `the guest ${describeEnding(report)} after ${estimated ? "an estimated " : ""}${counted(cycles, "cycle")} ` +
+      `(${formatSeconds(cycles / clockHz)} on ${cpu} at ${formatFrequency(clockHz)})`,
+  );
+  tell(
+    `${counted(instructions, "instruction")}, ${formatShare(nativeInstructions, instructions)} of them translated, ` +
+      `in ${formatSeconds(hostSeconds)} of host time`,
+  );
+  if (functions.length === 0) return;
+  const { renderTable } = await import("./table.js");
+  const shown = functions.toSorted((a, b) => b.cycles - a.cycles).slice(0, maxFunctionRows);
+  tellDetails(renderTable(FUNCTION_COLUMNS, shown));
+  if (shown.length < functions.length) tellDetails([`and ${functions.length - shown.length} more; see --report`]);
+}
