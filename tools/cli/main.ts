@@ -15,7 +15,7 @@ const HELP_END = `
 Examples:
   tandem run app.elf -- input.txt          its output and its exact cycle count
   tandem profile app.elf                   where the cycles go
-  tandem sweep app.elf --native dct,huff*  what going native buys and costs
+  tandem sweep app.elf --native dct,scan   what going native buys and costs
   tandem run --help                        the options of one command
 
 The exit status is the guest's, or 124 (a limit was reached), 125 (bad usage or
@@ -27,6 +27,7 @@ await runProgram(new Command("tandem"), async (program) => {
   program
     .description("Runs ARM ELF images and counts their cycles. Any function can run natively, as WebAssembly.")
     .version(manifest.version)
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .addHelpText("after", HELP_END);
   // A command loads only its own code; help and suggestions need all of them.
   for (const [name, load] of COMMANDS) {

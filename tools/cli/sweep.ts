@@ -12,13 +12,13 @@ import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob
 const interruptedStatus = 130;
 
 const HELP_END = `
-The first row, fully interpreted, is the reference. Every row gets the same stdin
-and a folder of its own for the files that it writes, so no file of yours changes.
+The first row, fully interpreted, is the reference. Every row gets the same
+stdin and its own folder for the files that it writes, so none of yours changes.
 With --impl, translated rows stand beside the rows that use the equivalents.
 
 Examples:
   tandem sweep app.elf --native dct,quantize,zigzag -- in.bmp out.jpg
-  tandem sweep app.elf --impl stages.ts --subsets all --repeat 5 --report sweep.json`;
+  tandem sweep app.elf --impl stages.ts --subsets all --repeat 5 --report s.json`;
 
 export function define(command: Command): void {
   const subsetsHelp = "basic: each function alone, all but each, and all; all: every subset";
