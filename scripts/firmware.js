@@ -1,0 +1,68 @@
+// Builds the committed files of firmware/. With --check, only says which of them differ from their sources.
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { drawSample } from "../firmware/jpeg/sample.js";
+
+const COMPILER = "arm-none-eabi-gcc";
+const PROGRAMS = ["hello", "jpeg", "bench", "control", "abi"];
+const IMAGES = [
+  ...PROGRAMS.flatMap((program) =>
+    ["arm", "thumb"].map((state) => ({ name: `${program}.${state}`, program, flags: [`-m${state}`] })),
+  ),
+  { name: "stubs.arm", program: "stubs", flags: ["-marm"] },
+];
+const FLAGS = [
+  ["-mcpu=arm7tdmi", "-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-Iruntime"],
+  // Without the last of these, gcc turns the loop inside memset into a call to memset.
+  ["-nostdlib", "-ffreestanding", "-fno-tree-loop-distribute-patterns"],
+  ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"],
+  ["-Truntime/image.ld", "-Wl,-z,max-page-size=0x1000,--no-warn-rwx-segments"],
+].flat();
+
+const root = fileURLToPath(new URL("../firmware", import.meta.url));
+
+function sourcesIn(folder) {
+  const names = readdirSync(join(root, folder)).filter((name) => /\.[cS]$/.test(name));
+  return names.sort().map((name) => `${folder}/${name}`);
+}
+
+function buildImage({ name, program, flags }, scratch) {
+  const output = join(scratch, name);
+  const sources = [...sourcesIn(program), ...sourcesIn("runtime")];
+  const gcc = spawnSync(COMPILER, [...FLAGS, ...flags, ...sources, "-o", output], { cwd: root, stdio: "inherit" });
+  if (gcc.error) throw new Error(`cannot run ${COMPILER}; on Debian, install gcc-arm-none-eabi`);
+  if (gcc.status !== 0) throw new Error(`${name} does not build`);
+  return readFileSync(output);
+}
+
+function buildAll() {
+  const scratch = mkdtempSync(join(tmpdir(), "tandem-firmware-"));
+  try {
+    const images = IMAGES.map((image) => [`images/${image.name}.elf`, buildImage(image, scratch)]);
+    return [...images, ["jpeg/sample.bmp", drawSample()]];
+  } finally {
+    rmSync(scratch, { recursive: true });
+  }
+}
+
+const isCommitted = (path, bytes) => existsSync(join(root, path)) && bytes.equals(readFileSync(join(root, path)));
+
+try {
+  const options = process.argv.slice(2);
+  if (options.some((option) => option !== "--check")) throw new Error("usage: npm run firmware [-- --check]");
+  const stale = buildAll().filter(([path, bytes]) => !isCommitted(path, bytes));
+  if (options.includes("--check") && stale.length > 0) {
+    const paths = stale.map(([path]) => path).join(", ");
+    throw new Error(`out of date: ${paths}; run npm run firmware (the committed images are from gcc 12.2.1)`);
+  }
+  for (const [path, bytes] of stale) {
+    writeFileSync(join(root, path), bytes, { mode: path.endsWith(".elf") ? 0o755 : 0o644 });
+    console.log(`wrote firmware/${path}`);
+  }
+} catch (error) {
+  console.error(`firmware: ${error.message}`);
+  process.exitCode = 1;
+}

@@ -1,0 +1,86 @@
+import jpeg from "jpeg-js";
+import { execFileSync, spawnSync } from "node:child_process";
+import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { afterAll, describe, expect, test } from "vitest";
+import { encodeBmp } from "../../firmware/jpeg/sample.js";
+
+const path = (name: string) => fileURLToPath(new URL(`../../firmware/${name}`, import.meta.url));
+const text = (name: string) => readFileSync(path(name), "utf8");
+const folder = mkdtempSync(join(tmpdir(), "tandem-firmware-"));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+function qemu(image: string, args: string[] = [], input = "") {
+  // The TI925T is QEMU's ARMv4T core. A shell keeps the wild load from leaving a core dump.
+  const command = ["-c", 'ulimit -c 0; exec qemu-arm -cpu ti925t "$@"', "sh", path(`images/${image}.elf`), ...args];
+  const { status, signal, stdout, stderr } = spawnSync("sh", command, { cwd: folder, input, encoding: "utf8" });
+  return { status: status ?? signal, stdout, stderr };
+}
+
+test("the committed images match their sources", () => {
+  const check = spawnSync(process.execPath, [path("../scripts/firmware.js"), "--check"], { encoding: "utf8" });
+  expect(check).toMatchObject({ status: 0, stderr: "" });
+});
+
+describe.each(["arm", "thumb"])("in %s state", (state) => {
+  test("hello echoes its arguments and input", () => {
+    const stdout = "Hello from ARM\nargument 1: 7\nargument 2: two\ninput";
+    expect(qemu(`hello.${state}`, ["7", "two"], "input")).toEqual({ status: 7, stdout, stderr: "" });
+  });
+
+  test("abi prints what is expected", () => {
+    expect(qemu(`abi.${state}`)).toEqual({ status: 0, stdout: text("abi/expected.txt"), stderr: "" });
+  });
+
+  test("bench prints what is expected", () => {
+    expect(qemu(`bench.${state}`)).toEqual({ status: 0, stdout: text("bench/expected.txt"), stderr: "" });
+    expect(qemu(`bench.${state}`, ["2"]).stdout).not.toBe(text("bench/expected.txt"));
+  });
+
+  test("control prints what is expected, whole and case by case", () => {
+    const [input, stdout] = [text("control/input.txt"), text("control/expected.txt")];
+    expect(qemu(`control.${state}`, [], input)).toEqual({ status: 0, stdout, stderr: "" });
+    const cases = [...new Set(stdout.match(/^\w+/gm))];
+    expect(cases.map((name) => qemu(`control.${state}`, [name], input).stdout).join("")).toBe(stdout);
+  });
+
+  test("control faults on request", () => {
+    expect(qemu(`control.${state}`, ["fault"])).toMatchObject({ status: "SIGSEGV", stdout: "loading from dead0000\n" });
+  });
+
+  function expectJpegOf(width: number, height: number, greyAt: (x: number, y: number) => number) {
+    expect(qemu(`jpeg.${state}`, ["in.bmp", "out.jpg", "2"])).toMatchObject({ status: 0, stderr: "" });
+    const decoded = jpeg.decode(readFileSync(join(folder, "out.jpg")), { tolerantDecoding: false });
+    expect(decoded).toMatchObject({ width, height });
+    // djpeg exits with a failure after any warning.
+    const greys = execFileSync("djpeg", ["-pnm", "out.jpg"], { cwd: folder }).subarray(-width * height);
+    for (const decodedAt of [(n) => greys[n], (n) => decoded.data[4 * n]]) {
+      let squaredError = 0;
+      greys.forEach((_, n) => (squaredError += (decodedAt(n) - greyAt(n % width, Math.floor(n / width))) ** 2));
+      expect(Math.sqrt(squaredError / greys.length)).toBeLessThan(4);
+    }
+  }
+
+  test("jpeg encodes the sample so that djpeg and jpeg-js show it", () => {
+    copyFileSync(path("jpeg/sample.bmp"), join(folder, "in.bmp"));
+    const bmp = readFileSync(path("jpeg/sample.bmp"));
+    expectJpegOf(166, 96, (x, y) => bmp[1078 + 168 * (95 - y) + x]);
+  });
+
+  test.each([
+    { width: 1, height: 1 },
+    { width: 21, height: 10, topDown: true },
+  ])("jpeg encodes a colour picture of %j", (size) => {
+    const bmp = encodeBmp(size, (x, y) => [200, 10 * x, 20 * y]);
+    writeFileSync(join(folder, "in.bmp"), bmp);
+    expectJpegOf(size.width, size.height, (x, y) => 0.114 * 200 + 0.587 * 10 * x + 0.299 * 20 * y);
+  });
+
+  test("jpeg refuses a cut file", () => {
+    writeFileSync(join(folder, "cut.bmp"), readFileSync(path("jpeg/sample.bmp")).subarray(0, 2000));
+    const stderr = "jpeg: cut.bmp is cut short\n";
+    expect(qemu(`jpeg.${state}`, ["cut.bmp", "out.jpg"])).toMatchObject({ status: 1, stderr });
+  });
+});
