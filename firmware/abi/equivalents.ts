@@ -66,7 +66,11 @@ export function has_bits(value: u32, mask: u32): bool {
 
 export function weigh_items(first: Item | null): i64 {
   let sum: i64 = 0;
-  for (let item = first; item; item = item.next) sum += i64(item.weight) * item.value + load<u8>(item.label);
+  let item = first;
+  while (item) {
+    sum += i64(item.weight) * item.value + load<u8>(item.label);
+    item = item.next;
+  }
   return sum;
 }
 

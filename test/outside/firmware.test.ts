@@ -54,16 +54,21 @@ describe.each(["arm", "thumb"])("in %s state", (state) => {
     expect(qemu(`jpeg.${state}`, ["in.bmp", "out.jpg", "2"])).toMatchObject({ status: 0, stderr: "" });
     const decoded = jpeg.decode(readFileSync(join(folder, "out.jpg")), { tolerantDecoding: false });
     expect(decoded).toMatchObject({ width, height });
+    const original = Uint8Array.from({ length: width * height }, (_, n) =>
+      Math.round(greyAt(n % width, Math.floor(n / width))),
+    );
+    const rmsError = (greys: Uint8Array) =>
+      Math.sqrt(original.reduce((sum, grey, n) => sum + (grey - greys[n]) ** 2, 0) / original.length);
     // djpeg exits with a failure after any warning.
-    const greys = execFileSync("djpeg", ["-pnm", "out.jpg"], { cwd: folder }).subarray(-width * height);
-    for (const decodedAt of [(n) => greys[n], (n) => decoded.data[4 * n]]) {
-      let squaredError = 0;
-      greys.forEach((_, n) => (squaredError += (decodedAt(n) - greyAt(n % width, Math.floor(n / width))) ** 2));
-      expect(Math.sqrt(squaredError / greys.length)).toBeLessThan(4);
-    }
+    const djpeg = (input: Buffer) => execFileSync("djpeg", ["-pnm"], { input }).subarray(-original.length);
+    const pgm = Buffer.concat([Buffer.from(`P5 ${width} ${height} 255\n`), original]);
+    const byCjpeg = execFileSync("cjpeg", ["-quality", "75"], { input: pgm });
+    const bound = rmsError(djpeg(byCjpeg));
+    expect(rmsError(djpeg(readFileSync(join(folder, "out.jpg"))))).toBeLessThan(bound + 0.25);
+    expect(rmsError(decoded.data.filter((_, n) => n % 4 === 0))).toBeLessThan(bound + 0.5);
   }
 
-  test("jpeg encodes the sample so that djpeg and jpeg-js show it", () => {
+  test("jpeg encodes the sample as faithfully as cjpeg", () => {
     copyFileSync(path("jpeg/sample.bmp"), join(folder, "in.bmp"));
     const bmp = readFileSync(path("jpeg/sample.bmp"));
     expectJpegOf(166, 96, (x, y) => bmp[1078 + 168 * (95 - y) + x]);
