@@ -1,4 +1,5 @@
-import { type Alarm, AlarmQueue } from "./alarm-queue.js";
+import { AlarmQueue } from "./alarm-queue.js";
+import type { Alarm } from "./alarm.js";
 
 /** The longest single delay: 2.5 hours. */
 export const MAX_DELAY_PS = Number.MAX_SAFE_INTEGER;
@@ -35,12 +36,12 @@ export class Agenda {
   }
 
   psUntil(alarm: Alarm): number {
-    return alarm.queued ? this.queue.timePs(alarm) - this.sinceEpochPs : Infinity;
+    return alarm.queued ? alarm.timePs - this.sinceEpochPs : Infinity;
   }
 
   set(alarm: Alarm, delayPs: number): void {
     if (this.sinceEpochPs + delayPs > MAX_DELAY_PS) this.moveEpoch();
-    this.queue.insert(alarm, this.sinceEpochPs + delayPs);
+    this.queue.insert(alarm, this.sinceEpochPs, this.sinceEpochPs + delayPs);
   }
 
   cancel(alarm: Alarm): void {

@@ -1,90 +1,76 @@
-const NOT_QUEUED = -1;
+import { AlarmHeap } from "./alarm-heap.js";
+import { AlarmWheel, BUCKETS } from "./alarm-wheel.js";
+import { type Alarm, NOT_QUEUED, precedes } from "./alarm.js";
 
-/** Something that the agenda can wake at a set time. It is queued once at most, so waiting allocates nothing. */
-export abstract class Alarm {
-  /** The position in the queue. Only the queue writes it. */
-  slot = NOT_QUEUED;
+const MISSES_PER_TUNING = 512;
 
-  get queued(): boolean {
-    return this.slot !== NOT_QUEUED;
-  }
-
-  abstract ring(): void;
-}
-
-/** A binary heap of alarms, by time and then by order of insertion. */
+/**
+ * Alarms by time and then by order of insertion. The wheel takes most, and the heap those that the wheel declines:
+ * with a hundred alarms, a heap alone is half as fast. Where an alarm is kept never changes the order.
+ */
 export class AlarmQueue {
-  private readonly alarms: Alarm[] = [];
-  /** Time and insertion number of each slot, side by side: doubles in object fields would be boxed. */
-  private keys = new Float64Array(64).fill(Infinity);
-  private size = 0;
+  private readonly wheel = new AlarmWheel();
+  private readonly heap = new AlarmHeap();
+  private first: Alarm | undefined = undefined;
   private insertions = 0;
+  private misses = 0;
+  private insertionsAtTuning = 0;
+  private tuningPs = 0;
 
   /** Infinity when the queue is empty. */
   get firstPs(): number {
-    return this.keys[0];
+    return this.first === undefined ? Infinity : this.first.timePs;
   }
 
-  timePs(alarm: Alarm): number {
-    return this.keys[2 * alarm.slot];
-  }
-
-  insert(alarm: Alarm, timePs: number): void {
-    if (2 * this.size === this.keys.length) {
-      const keys = new Float64Array(2 * this.keys.length);
-      keys.set(this.keys);
-      this.keys = keys;
-    }
-    this.rise(this.size++, alarm, timePs, this.insertions++);
+  insert(alarm: Alarm, nowPs: number, timePs: number): void {
+    alarm.timePs = timePs;
+    alarm.insertion = this.insertions++;
+    if (this.first === undefined || timePs < this.first.timePs) this.first = alarm;
+    if (this.wheel.tryInsert(alarm, nowPs)) return;
+    this.heap.insert(alarm);
+    if (++this.misses === MISSES_PER_TUNING) this.tuneWheel(nowPs);
   }
 
   takeFirst(): Alarm {
-    const first = this.alarms[0];
+    const first = this.first!;
     this.remove(first);
     return first;
   }
 
   remove(alarm: Alarm): void {
-    const { alarms, keys } = this;
-    let hole = alarm.slot;
-    alarm.slot = NOT_QUEUED;
-    const last = --this.size;
-    if (hole === last) {
-      keys[2 * last] = Infinity;
-      return;
-    }
-    // The last alarm nearly always belongs at the bottom, so the hole sinks all the way without comparing with it.
-    for (let child = 2 * hole + 1; child < last; child = 2 * hole + 1) {
-      if (child + 1 < last && this.precedes(keys[2 * child + 2], keys[2 * child + 3], child)) child++;
-      this.put(hole, alarms[child], keys[2 * child], keys[2 * child + 1]);
-      hole = child;
-    }
-    this.rise(hole, alarms[last], keys[2 * last], keys[2 * last + 1]);
+    if (alarm.next === undefined) this.heap.remove(alarm);
+    else this.wheel.remove(alarm);
+    alarm.position = NOT_QUEUED;
+    if (alarm !== this.first) return;
+    const near = this.wheel.firstFrom(alarm.timePs);
+    const far = this.heap.first;
+    this.first = near === undefined || (far !== undefined && precedes(far, near)) ? far : near;
   }
 
   subtractFromAll(ps: number): void {
-    for (let slot = 0; slot < this.size; slot++) this.keys[2 * slot] -= ps;
+    this.emptyWheel();
+    for (const alarm of this.heap.alarms) alarm.timePs -= ps;
+    this.tuningPs -= ps;
   }
 
-  private rise(hole: number, alarm: Alarm, timePs: number, insertion: number): void {
-    while (hole > 0) {
-      const parent = (hole - 1) >> 1;
-      if (!this.precedes(timePs, insertion, parent)) break;
-      this.put(hole, this.alarms[parent], this.keys[2 * parent], this.keys[2 * parent + 1]);
-      hole = parent;
+  /** Sizes the buckets by the recent time between alarms, so that a turn covers several times their mean delay. */
+  private tuneWheel(nowPs: number): void {
+    const insertions = this.insertions - this.insertionsAtTuning;
+    if (insertions < 8 * MISSES_PER_TUNING) {
+      this.emptyWheel();
+      const gapPs = (nowPs - this.tuningPs) / insertions;
+      const bucketPs = gapPs * Math.max(1, (4 * this.heap.alarms.length) / BUCKETS);
+      this.wheel.bucketsPerPs = 1 / Number(1n << BigInt(Math.ceil(Math.log2(Math.max(1, bucketPs)))));
     }
-    this.put(hole, alarm, timePs, insertion);
+    this.misses = 0;
+    this.insertionsAtTuning = this.insertions;
+    this.tuningPs = nowPs;
   }
 
-  private precedes(timePs: number, insertion: number, slot: number): boolean {
-    const otherPs = this.keys[2 * slot];
-    return timePs < otherPs || (timePs === otherPs && insertion < this.keys[2 * slot + 1]);
-  }
-
-  private put(slot: number, alarm: Alarm, timePs: number, insertion: number): void {
-    this.alarms[slot] = alarm;
-    this.keys[2 * slot] = timePs;
-    this.keys[2 * slot + 1] = insertion;
-    alarm.slot = slot;
+  private emptyWheel(): void {
+    for (let alarm; (alarm = this.wheel.firstFrom(0));) {
+      this.wheel.remove(alarm);
+      this.heap.insert(alarm);
+    }
   }
 }

@@ -1,5 +1,5 @@
 import { type Agenda, badDelay, isDelay } from "./agenda.js";
-import { Alarm } from "./alarm-queue.js";
+import { Alarm } from "./alarm.js";
 
 /** An event has no memory: it wakes those who wait for it when it occurs. */
 export interface SldlEvent {

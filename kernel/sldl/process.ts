@@ -1,5 +1,5 @@
 import { type Agenda, badDelay, isDelay } from "./agenda.js";
-import { Alarm } from "./alarm-queue.js";
+import { Alarm } from "./alarm.js";
 import { ScheduledEvent } from "./event.js";
 import type { Behavior, EventsWait, Wait } from "./waits.js";
 
