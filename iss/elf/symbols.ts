@@ -108,6 +108,11 @@ export class SymbolTable {
     }));
   }
 
+  /** The values of the symbols with these raw names. It builds no index, so it is quick enough for every start. */
+  valuesOf(names: readonly string[]): number[] {
+    return this.readEntries().flatMap(({ name, address }) => (names.includes(name) ? address : []));
+  }
+
   /** Such as `dct+0x1c`, or the address itself where no symbol covers it. */
   describe(address: number): string {
     const code = this.functionAt(address);

@@ -1,0 +1,48 @@
+/** Instructions that touch the status registers or another mode's registers. */
+import { PC, type ReadStatus, type TransferMultiple, type WriteStatus } from "../instruction.js";
+import { Slot } from "../memory/layout.js";
+import { Mode, Status } from "../registers.js";
+import { Signal, type Machine, type Operation } from "./operation.js";
+import { flatten, operandValue } from "./shifter.js";
+
+export function readStatusOperation({ words, registers }: Machine, action: ReadStatus, cycles: number): Operation {
+  return () => {
+    words[action.rd] = action.saved ? registers.savedStatus : registers.status;
+    return cycles;
+  };
+}
+
+export function writeStatusOperation({ words, registers }: Machine, action: WriteStatus, cycles: number): Operation {
+  const [form, source, amount] = flatten(action.operand);
+  return () => {
+    const value = operandValue(words, form, source, amount);
+    const mask = registers.mode === Mode.user ? action.mask & Status.flags : action.mask;
+    if (action.saved) registers.savedStatus = (registers.savedStatus & ~mask) | (value & mask);
+    else registers.writeStatus((registers.status & ~mask) | (value & mask));
+    return cycles + (mask & 0xff ? Signal.stateChanged : 0);
+  };
+}
+
+/** Follows `operation`, which leaves the address in PC's word. */
+export function returningFromException({ words, registers }: Machine, operation: Operation): Operation {
+  return () => {
+    const cycles = operation();
+    registers.resume(registers.savedStatus, words[PC]);
+    return cycles | Signal.stateChanged;
+  };
+}
+
+/** The base is the current mode's. `make` gets the transfer with its base in a spare word. */
+export function withUserRegisters(
+  { words, registers }: Machine,
+  action: TransferMultiple,
+  make: (action: TransferMultiple) => Operation,
+): Operation {
+  const operation = make({ ...action, rn: Slot.spare });
+  return () => {
+    words[Slot.spare] = words[action.rn];
+    const cycles = registers.withUserRegisters(operation);
+    if (action.writeBackBytes !== 0) words[action.rn] = words[Slot.spare];
+    return cycles;
+  };
+}

@@ -1,0 +1,90 @@
+import { GRANULE_BITS, PAGE_BITS, PageFlag } from "./layout.js";
+
+/** Words of memory from which something was derived: decoded instructions, or a constant in translated code. */
+interface Watch {
+  firstWord: number;
+  contents: Int32Array;
+  onChange(): void;
+}
+
+const WORDS_PER_GRANULE_BITS = GRANULE_BITS - 2;
+const WORDS_PER_GRANULE = 1 << WORDS_PER_GRANULE_BITS;
+
+/** Notices when such words change. Stores test `marks`, so that other memory costs them one look-up. */
+export class CodeWatch {
+  private readonly byGranule = new Map<number, Watch[]>();
+  /** The watches outside the image's own code. */
+  private readonly generated = new Set<Watch>();
+  private imageCode: readonly { address: number; sizeBytes: number }[] = [];
+
+  constructor(
+    private readonly words: Int32Array,
+    readonly marks: Uint8Array,
+    private readonly pageFlags: Uint8Array,
+  ) {}
+
+  /** Says what `checkGeneratedCode` need not look at. */
+  declareImageCode(ranges: CodeWatch["imageCode"]): void {
+    this.imageCode = ranges;
+  }
+
+  isImageCode(address: number): boolean {
+    return this.imageCode.some((range) => address >= range.address && address < range.address + range.sizeBytes);
+  }
+
+  /** `onChange` is called once. Writing the same value again is no change. */
+  watch(address: number, sizeBytes: number, onChange: () => void): void {
+    const firstWord = address >>> 2;
+    const contents = this.words.slice(firstWord, ((address + sizeBytes - 1) >>> 2) + 1);
+    const watch = { firstWord, contents, onChange };
+    for (const granule of granulesOf(watch)) {
+      const watches = this.byGranule.get(granule);
+      if (watches) watches.push(watch);
+      else this.byGranule.set(granule, [watch]);
+      this.marks[granule] |= wordsIn(granule, watch);
+      const page = granule >>> (PAGE_BITS - GRANULE_BITS);
+      for (let near = page - 1; near <= page + 1; near++) this.pageFlags[near] &= ~PageFlag.plainSurroundings;
+    }
+    if (!this.isImageCode(address)) this.generated.add(watch);
+  }
+
+  /** To be called after memory was written. Returns whether anything watched has changed. */
+  noteWrite(address: number, lengthBytes: number): boolean {
+    let changed = false;
+    for (let granule = address >>> GRANULE_BITS; granule * 2 ** GRANULE_BITS < address + lengthBytes; granule++) {
+      if (this.marks[granule] === 0) continue;
+      for (const watch of this.byGranule.get(granule)!) changed = this.check(watch) || changed;
+    }
+    return changed;
+  }
+
+  /** For writers that do not say where they wrote. */
+  checkGeneratedCode(): void {
+    if (this.generated.size > 0) for (const watch of this.generated) this.check(watch);
+  }
+
+  private check(watch: Watch): boolean {
+    if (watch.contents.every((word, index) => word === this.words[watch.firstWord + index])) return false;
+    this.generated.delete(watch);
+    for (const granule of granulesOf(watch)) {
+      const others = this.byGranule.get(granule)!.filter((other) => other !== watch);
+      this.byGranule.set(granule, others);
+      this.marks[granule] = others.reduce((marks, other) => marks | wordsIn(granule, other), 0);
+    }
+    watch.onChange();
+    return true;
+  }
+}
+
+function granulesOf({ firstWord, contents }: Watch): number[] {
+  const granules: number[] = [];
+  const last = (firstWord + contents.length - 1) >>> WORDS_PER_GRANULE_BITS;
+  for (let granule = firstWord >>> WORDS_PER_GRANULE_BITS; granule <= last; granule++) granules.push(granule);
+  return granules;
+}
+
+function wordsIn(granule: number, { firstWord, contents }: Watch): number {
+  const start = firstWord - granule * WORDS_PER_GRANULE;
+  const end = Math.min(WORDS_PER_GRANULE, start + contents.length);
+  return (1 << end) - (1 << Math.max(0, start));
+}

@@ -1,0 +1,143 @@
+/** Which registers and flags an instruction reads and writes. */
+import { ALL_FLAGS, Flag, flagsReadBy } from "./conditions.js";
+import { isArithmetic, isComparison, LR, PC, SP, type Action, type Alu, type Instruction } from "./instruction.js";
+import type { Operand, Transfer } from "./instruction.js";
+
+/** Bits 0 to 15 are registers, and the flag nibble follows. */
+export type ResourceMask = number;
+export const FLAGS_SHIFT = 16;
+export const ALL_RESOURCES: ResourceMask = 0xfffff;
+
+export interface Usage {
+  reads: ResourceMask;
+  /** If the condition holds. */
+  writes: ResourceMask;
+  /** Those of `writes` that it may leave alone even then. */
+  mayKeep?: ResourceMask;
+}
+
+export const CARRY = Flag.c << FLAGS_SHIFT;
+export const NEGATIVE_AND_ZERO = (Flag.n | Flag.z) << FLAGS_SHIFT;
+export const FLAGS = ALL_FLAGS << FLAGS_SHIFT;
+
+export function usageOf({ action, condition }: Instruction): Usage {
+  const usage = actionUsage(action);
+  usage.reads |= flagsReadBy(condition) << FLAGS_SHIFT;
+  return usage;
+}
+
+export function writesPc(action: Action): boolean {
+  return (actionUsage(action).writes & (1 << PC)) !== 0;
+}
+
+/** Whether it may change the mode or the interrupt masks, or needs registers of another mode. */
+export function isSystemAction(action: Action): boolean {
+  switch (action.kind) {
+    case "alu":
+      return action.setsFlags && action.rd === PC && !isComparison(action.opcode);
+    case "loadMultiple":
+    case "storeMultiple":
+      return action.privileged;
+    case "readStatus":
+      return action.saved;
+    case "writeStatus":
+      return action.saved || (action.mask & 0xff) !== 0;
+    case "softwareInterrupt":
+    case "halt":
+    case "undefined":
+    case "unpredictable":
+      return true;
+    default:
+      return false;
+  }
+}
+
+/** For an instruction that writes SP: what it adds, if that is a constant that keeps SP aligned. */
+export function stackAdjustmentBytes(action: Action): number | undefined {
+  let bytes: number | undefined;
+  if (action.kind === "alu" && action.rn === SP && action.operand.kind === "immediate") {
+    if (action.opcode === "add") bytes = action.operand.value;
+    if (action.opcode === "sub") bytes = -action.operand.value;
+  } else if (action.kind === "load" || action.kind === "store") {
+    if (action.rn === SP && action.rt !== SP) bytes = constantOffsetBytes(action);
+  } else if (action.kind === "loadMultiple" || action.kind === "storeMultiple") {
+    if (action.rn === SP && !action.registers.includes(SP)) bytes = action.writeBackBytes;
+  }
+  return bytes !== undefined && bytes % 4 === 0 ? bytes : undefined;
+}
+
+export function constantOffsetBytes({ offset, subtracts }: Transfer): number | undefined {
+  if (offset.kind !== "immediate") return undefined;
+  return subtracts ? -offset.value | 0 : offset.value;
+}
+
+function actionUsage(action: Action): Usage {
+  switch (action.kind) {
+    case "alu":
+      return aluUsage(action);
+    case "multiply":
+      return {
+        reads: (1 << action.rm) | (1 << action.rs) | (action.accumulates ? 1 << action.rn : 0),
+        writes: (1 << action.rd) | (action.setsFlags ? NEGATIVE_AND_ZERO : 0),
+      };
+    case "multiplyLong": {
+      const result = (1 << action.rdLow) | (1 << action.rdHigh);
+      return {
+        reads: (1 << action.rm) | (1 << action.rs) | (action.accumulates ? result : 0),
+        writes: result | (action.setsFlags ? NEGATIVE_AND_ZERO : 0),
+      };
+    }
+    case "load":
+    case "store": {
+      const reads = (1 << action.rn) | operandReads(action.offset);
+      return withTransferred(action.kind === "load", 1 << action.rt, reads, action.writesBack ? 1 << action.rn : 0);
+    }
+    case "loadMultiple":
+    case "storeMultiple": {
+      const list = action.registers.reduce((mask, register) => mask | (1 << register), 0);
+      const base = 1 << action.rn;
+      return withTransferred(action.kind === "loadMultiple", list, base, action.writeBackBytes === 0 ? 0 : base);
+    }
+    case "swap":
+      return { reads: (1 << action.rn) | (1 << action.rm), writes: 1 << action.rt };
+    case "branch":
+      return { reads: 1 << action.base, writes: (1 << PC) | (action.links ? 1 << LR : 0) };
+    case "branchExchange":
+      return { reads: 1 << action.rm, writes: 1 << PC };
+    case "readStatus":
+      return { reads: action.saved ? 0 : FLAGS, writes: 1 << action.rd };
+    case "writeStatus":
+      return { reads: operandReads(action.operand), writes: !action.saved && action.mask < 0 ? FLAGS : 0 };
+    default:
+      return { reads: 0, writes: 0 };
+  }
+}
+
+function withTransferred(loads: boolean, list: ResourceMask, reads: ResourceMask, writes: ResourceMask): Usage {
+  return loads ? { reads, writes: writes | list } : { reads: reads | list, writes };
+}
+
+function aluUsage({ opcode, setsFlags, rd, rn, operand }: Alu): Usage {
+  let reads = operandReads(operand) | (opcode === "mov" || opcode === "mvn" ? 0 : 1 << rn);
+  let writes = isComparison(opcode) ? 0 : 1 << rd;
+  if (opcode === "adc" || opcode === "sbc" || opcode === "rsc") reads |= CARRY;
+  if (setsFlags && isArithmetic(opcode)) {
+    writes |= FLAGS;
+  } else if (setsFlags) {
+    writes |= NEGATIVE_AND_ZERO | (shifterSetsCarry(operand) ? CARRY : 0);
+    // A shift by zero keeps C.
+    if (operand.kind === "shiftedByRegister") return { reads, writes, mayKeep: CARRY };
+  }
+  return { reads, writes };
+}
+
+export function shifterSetsCarry(operand: Operand): boolean {
+  if (operand.kind === "immediate") return operand.carry !== undefined;
+  return operand.kind === "shiftedByRegister" || operand.amount !== 0;
+}
+
+function operandReads(operand: Operand): ResourceMask {
+  if (operand.kind === "immediate") return 0;
+  if (operand.kind === "shiftedByRegister") return (1 << operand.rm) | (1 << operand.rs);
+  return (1 << operand.rm) | (operand.shift === "rrx" ? CARRY : 0);
+}
