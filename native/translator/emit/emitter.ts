@@ -1,0 +1,141 @@
+import { setBits } from "../../../iss/bits.js";
+import type { Core } from "../../../iss/core.js";
+import { PC, type Location } from "../../../iss/instruction.js";
+import { ALL_RESOURCES, FLAGS, FLAGS_SHIFT, type ResourceMask } from "../../../iss/usage.js";
+import { Code } from "../../wasm/code.js";
+import { MemoryOp, Op } from "../../wasm/opcodes.js";
+import { counterValue, exitCode, Local } from "../abi.js";
+import { loadFlags, storeFlags } from "./flags.js";
+import { State } from "./state.js";
+
+/**
+ * `access`: an address needs the interpreter. `stack`: SP is not in plain RAM. `table`: a jump table led somewhere
+ * new; the destination is in the core's state, and the site's location is the one after the jump.
+ */
+export type ExitReason = "budget" | "cold" | "system" | "access" | "stack" | "table" | "watchedReturn";
+
+/** A place where translated code hands over. Its cycles and instructions have not been taken from the counter. */
+export interface ExitSite {
+  reason: ExitReason;
+  location: Location;
+  cycles: number;
+  instructions: number;
+}
+
+export interface EmitRules {
+  regionSlot: number;
+  /** Whether the accesses of the instruction have often needed the interpreter, and so get the slower, complete code. */
+  isAwkward(location: Location): boolean;
+  /** Whether one check of SP may cover the accesses near it. */
+  trustsStack: boolean;
+  /** The word at `address`, if the region may rely on it not changing. */
+  literal(address: number): number | undefined;
+}
+
+/** The function being written, and where each register is at this point of it. */
+export class Emitter {
+  readonly code = new Code();
+  readonly sites: ExitSite[] = [];
+  state = new State();
+
+  constructor(
+    readonly core: Core,
+    readonly rules: EmitRules,
+  ) {}
+
+  stateAddress(slot: number): number {
+    return this.core.stateAddress + 4 * slot;
+  }
+
+  constant(register: number): number | undefined {
+    return this.state.constants[register];
+  }
+
+  push(register: number): Code {
+    const constant = this.constant(register);
+    if (constant !== undefined) return this.code.i32(constant);
+    if (register !== PC) this.load(1 << register);
+    return this.code.get(Local.firstResource + register);
+  }
+
+  /** Takes the value from the stack. A value for PC is only noted; the node's end jumps to it. */
+  pop(register: number, constant?: number): void {
+    this.code.set(Local.firstResource + register);
+    this.state.constants[register] = constant;
+    if (register !== PC) this.markWritten(1 << register);
+  }
+
+  setConstant(register: number, value: number): void {
+    this.code.i32(value);
+    this.pop(register, value | 0);
+  }
+
+  markWritten(resources: ResourceMask): void {
+    this.state.resident |= resources;
+    this.state.dirty |= resources;
+  }
+
+  /** Makes them resident. */
+  load(resources: ResourceMask): void {
+    const missing = resources & ~this.state.resident;
+    if (missing === 0) return;
+    for (const register of setBits(missing & ~FLAGS)) {
+      this.code.i32(0).access(MemoryOp.load, this.stateAddress(register));
+      this.code.set(Local.firstResource + register);
+    }
+    if (missing & FLAGS) loadFlags(this, missing >> FLAGS_SHIFT);
+    this.state.resident |= missing;
+  }
+
+  /** Brings the core's state in memory up to date. */
+  flush(resources: ResourceMask = ALL_RESOURCES): void {
+    const stale = resources & this.state.dirty;
+    if (stale === 0) return;
+    for (const register of setBits(stale & ~FLAGS)) {
+      this.code.i32(0);
+      this.push(register).access(MemoryOp.store, this.stateAddress(register));
+    }
+    if (stale & FLAGS) storeFlags(this, stale >> FLAGS_SHIFT);
+    this.state.dirty &= ~stale;
+  }
+
+  /** Takes from the counter all that has been spent, except what is to stay owed. */
+  settleCounter(owedCycles = 0, owedInstructions = 0): void {
+    const amount = counterValue(this.state.cycles - owedCycles, this.state.instructions - owedInstructions);
+    if (amount !== 0) this.code.get(Local.counter).i64(amount).op(Op.sub64).set(Local.counter);
+    this.state.cycles = owedCycles;
+    this.state.instructions = owedInstructions;
+  }
+
+  /** Emits code that is run if the value on the stack is not zero, and that does not come back. */
+  divert(emit: () => void): void {
+    this.code.if();
+    this.aside(emit);
+    this.code.end();
+  }
+
+  /** What `emit` does to the state is forgotten afterwards. */
+  aside(emit: () => void): void {
+    const { state } = this;
+    this.state = state.copy();
+    emit();
+    this.state = state;
+  }
+
+  /** Leaves translated code with exact state. */
+  exit(reason: ExitReason, location: Location): void {
+    this.flush();
+    const site = this.sites.push({
+      reason,
+      location,
+      cycles: this.state.cycles,
+      instructions: this.state.instructions,
+    });
+    this.code.get(Local.counter).i32(exitCode(this.rules.regionSlot, site - 1));
+    this.code.op(Op.return);
+  }
+
+  exitIf(reason: ExitReason, location: Location): void {
+    this.divert(() => this.exit(reason, location));
+  }
+}

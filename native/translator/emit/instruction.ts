@@ -1,0 +1,108 @@
+/** One instruction, with its condition and its cost. A jump only leaves its destination in PC's local. */
+import { Condition } from "../../../iss/conditions.js";
+import { LR, PC, SP, type Branch, type Instruction } from "../../../iss/instruction.js";
+import { cyclesOf } from "../../../iss/timing/model.js";
+import { FLAGS_SHIFT, stackAdjustmentBytes, usageOf } from "../../../iss/usage.js";
+import { Op } from "../../wasm/opcodes.js";
+import { emitAlu, emitReadStatus, emitSelectingAlu, emitWriteStatus } from "./alu.js";
+import type { Emitter } from "./emitter.js";
+import { evaluateFlags, pushCondition } from "./flags.js";
+import { emitEarlyTermination, emitMultiply, emitMultiplyLong } from "./multiply.js";
+import { UNCHECKED } from "./state.js";
+import { emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
+
+/** For an instruction that does not jump. */
+export function emitInstruction(emitter: Emitter, instruction: Instruction): void {
+  const { action, condition } = instruction;
+  const { timing } = emitter.core;
+  if (condition === Condition.always) return emitExecuted(emitter, instruction);
+  const takesSameTime = cyclesOf(timing.executed(action)) === cyclesOf(timing.skipped);
+  if (action.kind !== "alu" || action.setsFlags || !takesSameTime || action.rd === SP) {
+    return emitGuarded(emitter, instruction);
+  }
+  emitter.state.constants[PC] = instruction.pcValue;
+  emitSelectingAlu(emitter, action, condition);
+  countSkipped(emitter);
+}
+
+export function countSkipped({ state, core }: Emitter): void {
+  state.cycles += cyclesOf(core.timing.skipped);
+  state.instructions++;
+}
+
+/** Whatever its condition. */
+export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
+  const { action } = instruction;
+  const cost = emitter.core.timing.executed(action);
+  emitter.state.constants[PC] = instruction.pcValue;
+  if (cost.earlyTermination) emitEarlyTermination(emitter, cost.earlyTermination);
+  emitAction(emitter, instruction);
+
+  const { state } = emitter;
+  state.cycles += cyclesOf(cost);
+  state.instructions++;
+  if (usageOf(instruction).writes & (1 << SP)) {
+    const bytes = stackAdjustmentBytes(action);
+    const { low, high } = state.stackDriftBytes;
+    state.stackDriftBytes = bytes === undefined ? UNCHECKED : { low: low + bytes, high: high + bytes };
+  }
+}
+
+/** Both paths must end with each value in the same place: the one where it was before. */
+function emitGuarded(emitter: Emitter, instruction: Instruction): void {
+  const { writes } = usageOf(instruction);
+  pushCondition(emitter, instruction.condition);
+  evaluateFlags(emitter, writes >> FLAGS_SHIFT);
+  const skipped = emitter.state;
+  const executed = skipped.copy();
+  countSkipped(emitter);
+
+  emitter.code.if();
+  emitter.state = executed;
+  emitExecuted(emitter, instruction);
+  emitter.flush(writes & ~skipped.resident);
+  evaluateFlags(emitter, (writes & skipped.resident) >> FLAGS_SHIFT);
+  emitter.settleCounter(skipped.cycles, skipped.instructions);
+  emitter.code.end();
+
+  skipped.meet(emitter.state);
+  emitter.state = skipped;
+}
+
+function emitAction(emitter: Emitter, instruction: Instruction): void {
+  const { action } = instruction;
+  switch (action.kind) {
+    case "alu":
+      return emitAlu(emitter, action);
+    case "multiply":
+      return emitMultiply(emitter, action);
+    case "multiplyLong":
+      return emitMultiplyLong(emitter, action);
+    case "load":
+    case "store":
+      return emitTransfer(emitter, instruction as Instruction<typeof action>);
+    case "loadMultiple":
+    case "storeMultiple":
+      return emitTransferMultiple(emitter, instruction as Instruction<typeof action>);
+    case "swap":
+      return emitSwap(emitter, instruction as Instruction<typeof action>);
+    case "branch":
+      return emitBranch(emitter, instruction as Instruction<typeof action>);
+    case "branchExchange":
+      emitter.push(action.rm);
+      return emitter.pop(PC, emitter.constant(action.rm));
+    case "readStatus":
+      return emitReadStatus(emitter, instruction as Instruction<typeof action>);
+    case "writeStatus":
+      return emitWriteStatus(emitter, action);
+    default:
+      throw new Error(`${action.kind} is for the interpreter`);
+  }
+}
+
+function emitBranch(emitter: Emitter, { action, next }: Instruction<Branch>): void {
+  const base = emitter.constant(action.base);
+  emitter.push(action.base).with(Op.add, action.offsetBytes);
+  emitter.pop(PC, base === undefined ? undefined : (base + action.offsetBytes) | 0);
+  if (action.links) emitter.setConstant(LR, next);
+}

@@ -1,0 +1,49 @@
+import type { ResourceMask } from "../../../iss/usage.js";
+import { FlagForm } from "../flag-forms.js";
+
+/** What is known, while translating, about the guest's state at one point of the code. */
+export class State {
+  /** What is in locals. */
+  resident: ResourceMask = 0;
+  /** What is only in locals: the core's state in memory is out of date. */
+  dirty: ResourceMask = 0;
+  /** Of resident registers. */
+  constants: (number | undefined)[] = [];
+  /** Of resident flags. */
+  flagForms: number[] = [FlagForm.value, FlagForm.value, FlagForm.value, FlagForm.value];
+  /** How far SP may be from a value that was checked. */
+  stackDriftBytes: Range = UNCHECKED;
+  /** Spent, but not yet taken from the counter. */
+  cycles = 0;
+  instructions = 0;
+
+  copy(): State {
+    const copy = new State();
+    copy.resident = this.resident;
+    copy.dirty = this.dirty;
+    copy.constants = this.constants.slice();
+    copy.flagForms = this.flagForms.slice();
+    copy.stackDriftBytes = this.stackDriftBytes;
+    copy.cycles = this.cycles;
+    copy.instructions = this.instructions;
+    return copy;
+  }
+
+  /** Keeps only the facts that also hold in `other`. */
+  meet(other: State): void {
+    this.resident &= other.resident;
+    this.dirty = (this.dirty | other.dirty) & this.resident;
+    this.constants = this.constants.map((value, register) =>
+      this.resident & (1 << register) && value === other.constants[register] ? value : undefined,
+    );
+    const [mine, theirs] = [this.stackDriftBytes, other.stackDriftBytes];
+    this.stackDriftBytes = { low: Math.min(mine.low, theirs.low), high: Math.max(mine.high, theirs.high) };
+  }
+}
+
+export interface Range {
+  readonly low: number;
+  readonly high: number;
+}
+
+export const UNCHECKED: Range = { low: -Infinity, high: Infinity };

@@ -1,0 +1,171 @@
+/** Decides what to translate and when, and runs it. No decision here can change a simulated result. */
+import type { Block } from "../../iss/blocks.js";
+import type { Core } from "../../iss/core.js";
+import { addressOf, type Location } from "../../iss/instruction.js";
+import { MAX_NATIVE_CYCLES, regionSlotOf, RuntimeSite, siteOf, StateWord } from "./abi.js";
+import { discover, type Discovery, type DiscoveryRules } from "./discover.js";
+import type { ExitSite } from "./emit/emitter.js";
+import { emitRegion } from "./emit/region.js";
+import { History } from "./history.js";
+import { Regions, type Region, type Source } from "./regions.js";
+import type { Entry } from "./runtime.js";
+
+/** About the number of runs in which interpreting a block costs as much as translating it. */
+export const HOT_RUNS = 500;
+
+/** With less, as in lockstep, translated code could hardly ever be entered. */
+const MIN_BUDGET_CYCLES = 16;
+
+/**
+ * After `needsInterpreter`, the interpreter must run the next instruction. `returned` is the watched return.
+ * `elsewhere` means that control went to code that may have no translation yet.
+ */
+export type NativeStop = "needsInterpreter" | "returned" | "elsewhere";
+
+/** How a region was chosen, and so how it is made again. */
+interface Plan {
+  root: Location;
+  /** Whether it takes paths that have not run yet. */
+  eager: boolean;
+  /** A fragment ends where other regions can be entered. */
+  fragment: boolean;
+  /** Exits that a new translation would avoid, and how many of them it takes. */
+  misses: number;
+  missLimit: number;
+}
+
+export class Translator {
+  /** Guest instructions that translated code has executed. */
+  instructions = 0;
+  readonly history: History;
+  private lazyRegions: Regions | undefined;
+  private readonly plans = new WeakMap<Region, Plan>();
+
+  /** `hotRuns` is only given by tests. */
+  constructor(
+    private readonly core: Core,
+    readonly hotRuns = HOT_RUNS,
+  ) {
+    this.history = new History(core, (source) => this.lazyRegions?.removeMadeFrom(source));
+  }
+
+  private get regions(): Regions {
+    return (this.lazyRegions ??= new Regions(this.core));
+  }
+
+  /** For when the traps change. */
+  forgetCode(): void {
+    this.lazyRegions?.removeAll();
+  }
+
+  /** A way into translated code at `block`, made now if the block is hot. If `eager`, new code counts as hot. */
+  entryFor(block: Block, eager: boolean, budgetCycles: number): Entry | undefined {
+    if (block.heat < (eager ? 0 : this.hotRuns) || budgetCycles < MIN_BUDGET_CYCLES) return undefined;
+    const { location } = block;
+    let entry = this.regions.entryAt(location);
+    if (!entry) {
+      this.translateAround(block, eager);
+      entry = this.regions.entryAt(location);
+    }
+    if (!entry || entry.marginCycles > budgetCycles) return undefined;
+    // Another entry may have taken its row of the table.
+    this.regions.publish(location, entry);
+    return entry;
+  }
+
+  /** Never runs past the budget. */
+  run(entry: Entry, budgetCycles: number): NativeStop {
+    const { core, regions } = this;
+    const givenCycles = Math.min(budgetCycles, MAX_NATIVE_CYCLES);
+    const exit = regions.runtime.enter(entry.regionSlot, entry.label, givenCycles);
+    this.count(givenCycles - core.words[StateWord.cyclesLeft], core.words[StateWord.instructions]);
+    if (regionSlotOf(exit) === 0) return siteOf(exit) === RuntimeSite.watchedReturn ? "returned" : "elsewhere";
+
+    const region = regions.inSlot(regionSlotOf(exit));
+    const site = region.sites[siteOf(exit)];
+    this.count(site.cycles, site.instructions);
+    if (site.reason === "watchedReturn") return "returned";
+    if (site.reason === "table") this.history.noteTableJump(site.location, core.registers.location);
+    else core.registers.location = site.location;
+    if (site.reason !== "budget" && site.reason !== "system") this.noteMiss(region, site);
+    return site.reason === "budget" || site.reason === "table" ? "elsewhere" : "needsInterpreter";
+  }
+
+  private count(cycles: number, instructions: number): void {
+    this.core.cycles += cycles;
+    this.core.instructions += instructions;
+    this.instructions += instructions;
+  }
+
+  private noteMiss(region: Region, { reason, location }: ExitSite): void {
+    if (reason === "access") this.history.awkwardAccesses.add(location);
+    if (reason === "stack") this.history.awkwardStacks.add(region.root);
+    const plan = this.plans.get(region)!;
+    if (++plan.misses < plan.missLimit) return;
+    const next = { ...plan, misses: 0, missLimit: 2 * plan.missLimit };
+    this.install(next, this.explore(next));
+  }
+
+  private translateAround(block: Block, eager: boolean): void {
+    const { location } = block;
+    if (block.flow.kind === "system" && block.instructions.length === 1) {
+      if (!this.core.blocks.isTrap(location)) block.heat = -(2 ** 29);
+      return;
+    }
+    const fresh = { eager, misses: 0, missLimit: Math.ceil(this.hotRuns / 2) };
+    // Loops nest as the compiler meant them only when seen from the function's entry.
+    const start = eager || this.regions.covers(location) ? undefined : this.history.functionEntryBefore(location);
+    if (start !== undefined && this.core.blocks.known(start)) {
+      const plan = { ...fresh, root: start, fragment: false };
+      const found = this.explore(plan);
+      if (found.blocks.has(block)) return this.install(plan, found);
+    }
+    const plan = { ...fresh, root: location, fragment: !this.history.isFunctionEntry(location) };
+    this.install(plan, this.explore(plan));
+  }
+
+  private explore({ root, eager, fragment }: Plan): Discovery {
+    const { blocks, memory } = this.core;
+    const inImage = (location: Location): boolean => memory.code.isImageCode(addressOf(location));
+    const admit: DiscoveryRules["admit"] = (location, inlined) => {
+      if (blocks.isTrap(location) || this.history.isRestless(location)) return "leave";
+      if (fragment && !inlined && this.regions.entryAt(location) && !this.isOwnEntry(location, root)) return "leave";
+      if (blocks.known(location)?.operations) return "take";
+      if (!eager) return "cold";
+      // What follows a call that never returns may be data, whose "branches" lead anywhere.
+      return blocks.hasCode(location) && inImage(location) === inImage(root) ? "take" : "leave";
+    };
+    return discover(root, blocks, {
+      admit,
+      tableTargets: (end) => this.history.tableTargets(end),
+      learnsTables: !eager,
+    });
+  }
+
+  private isOwnEntry(location: Location, root: Location): boolean {
+    return this.regions.inSlot(this.regions.entryAt(location)!.regionSlot).root === root;
+  }
+
+  private install(plan: Plan, { root, blocks }: Discovery): void {
+    const { core, history } = this;
+    const region = this.regions.install(plan.root, (regionSlot) => {
+      const sources = new Set<Source>(blocks);
+      const module = emitRegion(root, core, {
+        regionSlot,
+        isAwkward: (location) => history.awkwardAccesses.has(location),
+        trustsStack: !history.awkwardStacks.has(plan.root),
+        literal: (address) => {
+          const value = history.steadyLiteral(address);
+          if (value !== undefined) sources.add(address);
+          return value;
+        },
+      });
+      return { module, sources: [...sources] };
+    });
+    this.plans.set(region, plan);
+    // After an exit the interpreter passes through these on its way to the next entry. That is no reason to translate.
+    for (const location of region.covered) {
+      if (!this.regions.entryAt(location)) core.blocks.known(location)!.heat = -this.hotRuns;
+    }
+  }
+}
