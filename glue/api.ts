@@ -28,7 +28,7 @@ export interface LoadOptions {
   onStdinRead?: (bytes: Uint8Array) => void;
   /** Gets one line when the guest is refused a path or a host command. */
   onWarning?: (text: string) => void;
-  /** Measures every function; see `Simulator.profile`. The whole run is then interpreted. */
+  /** Measures every function; see `Simulator.profile`. No function can be picked then. */
   profile?: boolean;
 }
 
@@ -53,7 +53,7 @@ export interface RunOptions {
   onProgress?: (progress: { cycles: number; instructions: number; hostSeconds: number }) => void;
 }
 
-/** After `cycle-limit`, `timeout` and `interrupted`, `run` can be called again. */
+/** After `cycle-limit`, `timeout` and `interrupted`, `run` can be called again, unless an equivalent was cut off. */
 export type Outcome = "exited" | "fault" | "cycle-limit" | "timeout" | "interrupted";
 
 export type Engine = "translated" | "assemblyscript" | "c" | "wasm";

@@ -1,0 +1,38 @@
+import { readFileSync, statSync } from "node:fs";
+import type { z } from "zod";
+import { printable } from "../iss/elf/printable.js";
+import { InputError } from "../iss/errors.js";
+import { describeFileError } from "./file-errors.js";
+
+const MAX_FILE_MIB = 256;
+
+/** Reads a file that Tandem has saved. `expected` completes "it is not ...". */
+export function readJsonFile<Contents>(path: string, schema: z.ZodType<Contents>, expected: string): Contents {
+  const refusal = (cause: string): InputError => new InputError(printable(`${path}: ${cause}`));
+  let bytes: Uint8Array | undefined;
+  try {
+    const stats = statSync(path);
+    if (stats.isFile() && stats.size <= MAX_FILE_MIB * 2 ** 20) bytes = readFileSync(path);
+  } catch (error) {
+    throw refusal(describeFileError(error));
+  }
+  if (!bytes) throw refusal(`it is not a regular file of at most ${MAX_FILE_MIB} MiB`);
+
+  let json: unknown;
+  try {
+    json = JSON.parse(decodeText(bytes));
+  } catch {
+    throw refusal(`it is not JSON; expected ${expected}`);
+  }
+  const { data, error } = schema.safeParse(json);
+  if (!error) return data;
+  const [{ path: keys, message }] = error.issues;
+  throw refusal(`it is not ${expected} (${keys.join(".") || "top level"}: ${message})`);
+}
+
+/** Windows tools add a byte-order mark, or save as UTF-16. */
+function decodeText(bytes: Uint8Array): string {
+  const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
+  const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
+  return new TextDecoder(littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8").decode(bytes);
+}

@@ -1,0 +1,82 @@
+/** The trap instructions that the host serves: semihosting, and the paper's `swi 0x8000nn` stubs. */
+import type { Core } from "../../iss/core.js";
+import type { SymbolTable } from "../../iss/elf/symbols.js";
+import { GuestFault } from "../../iss/errors.js";
+import { Exceptions, hasHandler } from "../../iss/exceptions.js";
+import { addressOf, type Instruction, type Trap } from "../../iss/instruction.js";
+import type { Equivalent } from "../picks/equivalents.js";
+import type { Semihost } from "../semihosting/semihost.js";
+import type { TrapServer } from "./processor.js";
+
+/** The comment fields, in ARM and in Thumb state. */
+const SEMIHOSTING: Partial<Record<Trap["kind"], [arm: number, thumb: number]>> = {
+  softwareInterrupt: [0x123456, 0xab],
+  halt: [0xf000, 0x3c],
+};
+const STUB_COMMENT = 0x800000;
+
+export interface GuestExit {
+  status: number;
+  message?: string;
+}
+
+export class HostTraps {
+  equivalents: readonly Equivalent[] = [];
+  exit: GuestExit | undefined;
+
+  constructor(
+    private readonly core: Core,
+    private readonly symbols: SymbolTable,
+    private readonly semihost: Semihost,
+  ) {}
+
+  readonly serve: TrapServer = (instruction) => {
+    const { action, thumb } = instruction;
+    if (action.comment === SEMIHOSTING[action.kind]?.[Number(thumb)]) return this.serveSemihosting(instruction);
+    if (action.kind === "softwareInterrupt" && (action.comment & ~0xff) === STUB_COMMENT)
+      return this.serveStub(instruction);
+    return undefined;
+  };
+
+  private serveSemihosting(instruction: Instruction<Trap>): ReturnType<TrapServer> {
+    const { words } = this.core;
+    const result = this.semihost.call(words[0], words[1]);
+    if (result.kind === "wait") return "input";
+    this.core.retireTrap(instruction);
+    if (result.kind === "exit") {
+      this.exit = result;
+      return "exit";
+    }
+    words[0] = result.value;
+    return "served";
+  }
+
+  /** A stub stands for the function that holds it. The paper keeps that function's code as `interpreted_NAME`. */
+  private serveStub(instruction: Instruction<Trap>): ReturnType<TrapServer> {
+    const { core, symbols } = this;
+    const address = addressOf(instruction.location);
+    const owner = symbols.functionAt(address);
+    const atEntry = owner?.address === address;
+    const [original] = atEntry ? symbols.matchFunctions(`interpreted_${owner.aliases[0]}`) : [];
+    if (original) {
+      core.retireTrap(instruction);
+      core.registers.location = original.address | Number(original.thumb);
+      return "served";
+    }
+
+    const equivalent = this.equivalents.find(({ candidates }) => owner && candidates.includes(owner));
+    if (!equivalent && hasHandler(Exceptions.softwareInterrupt, core.memory)) return undefined;
+    const stub = `the stub swi 0x${instruction.action.comment.toString(16)}`;
+    if (!equivalent) {
+      const name = owner?.name ?? "like the function that holds it";
+      throw new GuestFault(`${stub} has no equivalent`, `give --impl a file with an export named ${name}`);
+    }
+    if (!atEntry && equivalent.usesStack) {
+      throw new GuestFault(`${stub} has stack arguments, so it must be its function's first instruction`);
+    }
+    equivalent.call();
+    core.memory.code.checkGeneratedCode();
+    core.retireTrap(instruction);
+    return "served";
+  }
+}

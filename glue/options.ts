@@ -1,0 +1,35 @@
+/** Checks what the types cannot: callers may be plain JavaScript, and numbers have ranges. */
+import { printable } from "../iss/elf/printable.js";
+import { InputError } from "../iss/errors.js";
+import type { LoadOptions, RunOptions } from "./api.js";
+
+const MAX_CLOCK_HZ = 1e12;
+
+export function checkLoadOptions({ clockHz, sync, unmapped, ram = [] }: LoadOptions): void {
+  if (clockHz !== undefined) checkInteger("the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
+  if (sync !== undefined) checkChoice("sync", sync, ["exact", "lockstep"]);
+  if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort"]);
+  for (const address of ram) checkAddress(address);
+}
+
+export function checkRunOptions({ maxCycles, timeoutSeconds }: RunOptions): void {
+  if (maxCycles !== undefined && maxCycles !== Infinity)
+    checkInteger("maxCycles", maxCycles, 0, Number.MAX_SAFE_INTEGER);
+  if (timeoutSeconds !== undefined && !(timeoutSeconds >= 0)) {
+    throw new InputError(`timeoutSeconds must be zero or more, not ${timeoutSeconds}`);
+  }
+}
+
+export function checkAddress(address: number): void {
+  checkInteger("an address", address, 0, 2 ** 32 - 1);
+}
+
+export function checkInteger(name: string, value: number, least: number, most: number): void {
+  if (Number.isInteger(value) && value >= least && value <= most) return;
+  throw new InputError(printable(`${name} must be a whole number from ${least} to ${most}, not ${value}`));
+}
+
+export function checkChoice(name: string, value: string, choices: string[]): void {
+  if (!choices.includes(value))
+    throw new InputError(printable(`${name} must be ${choices.join(" or ")}, not "${value}"`));
+}

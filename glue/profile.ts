@@ -1,0 +1,19 @@
+import type { Profile, ProfileEntry } from "./api.js";
+import type { Processor } from "./machine/processor.js";
+import type { TrackedFunction } from "./picks/call-tracker.js";
+
+/** Takes the cycles before the first function's entry, and all those of a stripped image. */
+const OUTSIDE = "(no function)";
+
+export function buildProfile(processor: Processor, tracked: TrackedFunction[], image: Profile["image"]): Profile {
+  const { cycles, core } = processor;
+  const totals = processor.calls.totals(tracked.filter(({ calls }) => calls > 0));
+  const functions = [...totals].map(([{ symbol, calls }, total]): ProfileEntry => {
+    const { name, address } = symbol;
+    return { name, address, calls, selfCycles: total.selfCycles, totalCycles: total.cycles };
+  });
+  const rest = functions.reduce((left, { selfCycles }) => left - selfCycles, cycles);
+  if (rest > 0) functions.push({ name: OUTSIDE, address: 0, calls: 0, selfCycles: rest, totalCycles: rest });
+  functions.sort((a, b) => b.selfCycles - a.selfCycles || a.address - b.address);
+  return { format: 1, kind: "profile", image, cycles, instructions: core.instructions, functions };
+}
