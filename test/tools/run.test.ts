@@ -53,6 +53,14 @@ test.each(["none", "auto", "all"])("Ctrl-C stops an endless loop under --native 
   expect(place.json("r.json")).toMatchObject({ outcome: "interrupted", exitCode: 130 });
 });
 
+test("Ctrl-C stops an equivalent that never returns, with a report", async () => {
+  const place = new Workplace({ "bad.ts": `export function dct(block: usize): void { trace("in"); while (true) {} }` });
+  const { child, ended } = place.start(["run", jpeg, "--impl", "bad.ts", "--timing", "fixed:1", "--report", "r.json"]);
+  await once(child.stderr, "data");
+  child.kill("SIGINT");
+  expect([(await ended).status, place.json("r.json").outcome]).toEqual([130, "interrupted"]);
+});
+
 test("Ctrl-C stops a guest that waits for input", async () => {
   const place = new Workplace({ "echo.elf": echoImage(0) });
   const { child, ended } = place.start(["run", "echo.elf", "--report", "r.json"]);
@@ -65,11 +73,11 @@ test("Ctrl-C stops a guest that waits for input", async () => {
 
 test("a fault names the address, instruction, function and call chain, also under --quiet", () => {
   const image = writeElf({
-    // bl inner; b .; mov r0, #0x50000000; ldr r1, [r0]
-    segments: [{ address: 0x8000, bytes: words(0xeb000000, 0xeafffffe, 0xe3a00205, 0xe5901000) }],
+    // bl inner; b .; mov r0, #0x50000000; ldr r1, [r0]; b .
+    segments: [{ address: 0x8000, bytes: words(0xeb000000, 0xeafffffe, 0xe3a00205, 0xe5901000, 0xeafffffe) }],
     symbols: [
       { name: "outer", address: 0x8000, sizeBytes: 8 },
-      { name: "inner", address: 0x8008, sizeBytes: 8 },
+      { name: "inner", address: 0x8008, sizeBytes: 12 },
     ],
   });
   const place = new Workplace({ "bad.elf": image });
