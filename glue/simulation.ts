@@ -58,7 +58,7 @@ export class Simulation implements Simulator {
       heap,
     };
     // The folder is left out, as start-up code would take longer over a longer path.
-    this.semihost = new Semihost(target, { ...options, programName: name.replace(/^.*[/\\]/s, "") });
+    this.semihost = new Semihost(target, { ...options, image, programName: name.replace(/^.*[/\\]/s, "") });
     this.traps = new HostTraps(core, image.symbols, this.semihost);
     this.processor = new Processor(core, {
       serveTrap: this.traps.serve,
