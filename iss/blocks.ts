@@ -4,7 +4,7 @@ import { decode } from "./decoder.js";
 import { GuestFault } from "./errors.js";
 import { flowOf, type Flow } from "./flow.js";
 import { addressOf, type Instruction, type Location } from "./instruction.js";
-import type { Operation } from "./interpreter/operation.js";
+import type { Step } from "./interpreter/step.js";
 import { UnmappedAccess, type TargetMemory } from "./memory/memory.js";
 import { isSystemAction, writesPc } from "./usage.js";
 
@@ -14,7 +14,19 @@ const RECENT_MASK = 0x3fff;
 const EMPTY_WORDS = 32;
 
 /** The interpreter hands over before a block whose heat has reached a chosen level. Running a block adds one. */
-export const Heat = { translated: 2 ** 29, trap: 2 ** 30 } as const;
+export const enum Heat {
+  translated = 2 ** 29,
+  trap = 2 ** 30,
+}
+
+/** How the value that a block's last instruction gives PC becomes a location. */
+export const enum Ending {
+  none,
+  armJump,
+  thumbJump,
+  exchange,
+  system,
+}
 
 /** Instructions that run one after another. Blocks overlap where a jump goes into the middle of one. */
 export class Block {
@@ -22,18 +34,26 @@ export class Block {
   /** The location after the last instruction. */
   readonly end: Location;
   readonly flow: Flow;
+  readonly ending: Ending;
   /** Whether it ends in a jump through a register or memory, or in a system instruction. */
   readonly indirect: boolean;
   /** Made when the interpreter first runs it. */
-  operations: Operation[] | undefined = undefined;
+  firstStep: Step | undefined = undefined;
   heat = 0;
 
   constructor(readonly instructions: readonly Instruction[]) {
     this.location = instructions[0].location;
     this.end = instructions.at(-1)!.next;
     this.flow = flowOf(instructions);
+    this.ending = endingOf(this.flow, instructions.at(-1)!);
     this.indirect = this.flow.kind !== "straight" && this.flow.target === undefined;
   }
+}
+
+function endingOf({ kind }: Flow, { action, thumb }: Instruction): Ending {
+  if (kind === "straight") return Ending.none;
+  if (kind === "system") return Ending.system;
+  return action.kind === "branchExchange" ? Ending.exchange : thumb ? Ending.thumbJump : Ending.armJump;
 }
 
 export class BlockCache {

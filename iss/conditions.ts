@@ -1,5 +1,10 @@
 /** The flags are held as one nibble, in the order of the status register. */
-export const Flag = { v: 1, c: 2, z: 4, n: 8 } as const;
+export const enum Flag {
+  v = 1,
+  c = 2,
+  z = 4,
+  n = 8,
+}
 export const ALL_FLAGS = 15;
 
 /** An odd condition is the opposite of the even one before it. */
@@ -35,4 +40,8 @@ export function truthTable(condition: number): number {
 
 export function flagsReadBy(condition: number): number {
   return EVEN_CONDITIONS[condition >> 1][0];
+}
+
+export function negativeAndZero(result: number): number {
+  return ((result >> 28) & Flag.n) | (result === 0 ? Flag.z : 0);
 }

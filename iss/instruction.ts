@@ -165,6 +165,10 @@ export interface Instruction<Kind extends Action = Action> {
   action: Kind;
 }
 
+export function isTrap(instruction: Instruction): instruction is Instruction<Trap> {
+  return "comment" in instruction.action;
+}
+
 export function isComparison(opcode: AluOpcode): boolean {
   return opcode === "tst" || opcode === "teq" || opcode === "cmp" || opcode === "cmn";
 }

@@ -16,6 +16,8 @@ await build({
   outdir: "dist",
   bundle: true,
   splitting: true,
+  // Bundling turns constants into variables, unless this puts their values in the code. The interpreter needs that.
+  minifySyntax: true,
   format: "esm",
   platform: "node",
   target: "node20",

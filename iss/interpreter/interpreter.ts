@@ -1,13 +1,17 @@
-import { Heat, type Block } from "../blocks.js";
+import { Ending, Heat, type Block } from "../blocks.js";
 import type { Core } from "../core.js";
-import { SP, type Instruction, type Location, type Trap } from "../instruction.js";
+import { exchangeLocation, isTrap, PC, SP, type Instruction, type Location, type Trap } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
+import { cyclesOf } from "../timing/model.js";
+import { writesPc } from "../usage.js";
+import { createDataPath, Progress, type DataPath } from "./data-path.js";
 import { DataPort } from "./data-port.js";
-import { Signal, type Machine, type Operation } from "./operation.js";
+import { CODE_CHANGED, type Machine } from "./operation.js";
 import { prepare } from "./prepare.js";
+import type { Step } from "./step.js";
 
 /**
- * Why an engine handed over. `yielded` covers the budget's end, a hot block and a change of state; `returned` is the
+ * Why an engine handed over. `yielded` covers the budget's end, a hot block and a system instruction; `returned` is the
  * watched return; an instruction is a trap that has not been taken yet.
  */
 export type Stop = "yielded" | "returned" | Instruction<Trap>;
@@ -17,11 +21,14 @@ export class Interpreter {
   /** It hands over before a block that is this hot. With 0 it runs one block at a time. */
   handOverHeat: number = Heat.trap;
   /** Sees where jump tables lead. */
-  onTableJump: ((from: Block, to: Location) => void) | undefined;
+  onTableJump: ((from: Block, to: Location) => void) | undefined = undefined;
   private readonly machine: Machine;
+  private readonly progress = new Progress();
+  private readonly dataPath: DataPath;
 
   constructor(private readonly core: Core) {
     this.machine = { words: core.words, registers: core.registers, port: new DataPort(core.memory) };
+    this.dataPath = createDataPath(this.machine, this.progress, cyclesOf(core.timing.skipped));
   }
 
   /**
@@ -29,54 +36,66 @@ export class Interpreter {
    * the core stands exactly before it.
    */
   run(block: Block, budgetCycles: number): Stop {
-    const { core, handOverHeat } = this;
-    const { words, blocks } = core;
-    let cyclesLeft = budgetCycles;
-    let executed = 0;
-    let index = 0;
+    const { core, progress } = this;
+    progress.cyclesLeft = budgetCycles;
+    progress.instructions = 0;
     try {
-      for (;;) {
-        const operations = block.operations ?? this.prepareBlock(block);
-        block.heat++;
-        words[Slot.next] = block.end;
-        let result: number;
-        do {
-          result = operations[index]();
-          cyclesLeft -= result;
-        } while (++index < operations.length && cyclesLeft > 0);
-
-        if (cyclesLeft <= 0) {
-          cyclesLeft += result & (Signal.stateChanged | Signal.trap);
-          if (result === Signal.trap) return block.instructions[--index] as Instruction<Trap>;
-          return index === operations.length && block.indirect && this.noteJump(block) ? "returned" : "yielded";
-        }
-        if (block.indirect && this.noteJump(block)) return "returned";
-        if (handOverHeat === 0) return "yielded";
-        const following = blocks.at(words[Slot.next]);
-        if (following.heat >= handOverHeat) return "yielded";
-        block = following;
-        executed += index;
-        index = 0;
-      }
+      return this.runBlocks(block);
     } finally {
-      if (index < block.instructions.length) words[Slot.next] = block.instructions[index].location;
-      core.instructions += executed + index;
-      core.cycles += budgetCycles - cyclesLeft;
+      if (progress.next !== undefined) core.words[Slot.next] = progress.next.instruction.location;
+      core.instructions += progress.instructions;
+      core.cycles += (budgetCycles - progress.cyclesLeft) % CODE_CHANGED;
     }
   }
 
-  /** Returns whether the jump is the watched return. */
-  private noteJump(block: Block): boolean {
-    const { words } = this.core;
-    const target = words[Slot.next];
-    if (target === words[Slot.watchedReturn]) return true;
-    if (target === block.end) return false;
-    if (this.onTableJump !== undefined && block.flow.kind === "table") this.onTableJump(block, target);
-    return words[SP] >>> 0 > words[Slot.watchedStack] >>> 0;
+  private runBlocks(first: Block): Stop {
+    const { dataPath, progress, handOverHeat } = this;
+    const { words, blocks } = this.core;
+    for (let block = first; ;) {
+      block.heat++;
+      let next = block.end;
+      if (dataPath(block.firstStep ?? this.prepareBlock(block))) {
+        const { ending } = block;
+        if (ending === Ending.thumbJump) next = words[PC] | 1;
+        else if (ending === Ending.armJump) next = words[PC] & ~3;
+        else if (ending === Ending.exchange) next = exchangeLocation(words[PC]);
+        else if (ending === Ending.system) return this.finishSystemInstruction(block);
+        words[Slot.next] = next;
+        if (block.indirect === true && this.noteJump(block, next)) return "returned";
+      }
+      words[Slot.next] = next;
+      if (progress.cyclesLeft <= 0 || handOverHeat === 0) return "yielded";
+      block = blocks.at(next);
+      if (block.heat >= handOverHeat) return "yielded";
+    }
   }
 
-  private prepareBlock(block: Block): Operation[] {
-    block.operations = block.instructions.map((instruction) => prepare(this.machine, this.core.timing, instruction));
-    return block.operations;
+  private finishSystemInstruction(block: Block): Stop {
+    const { progress } = this;
+    const { registers, words } = this.core;
+    const last = block.instructions.at(-1)!;
+    registers.location = last.location;
+    if (isTrap(last)) {
+      progress.instructions--;
+      return last;
+    }
+    if (!writesPc(last.action)) {
+      registers.location = block.end;
+      return "yielded";
+    }
+    registers.resume(registers.savedStatus, words[PC]);
+    return this.noteJump(block, registers.location) ? "returned" : "yielded";
+  }
+
+  /** Returns whether the jump is the watched return. */
+  private noteJump(block: Block, target: Location): boolean {
+    const { words } = this.core;
+    if (block.flow.kind === "table") this.onTableJump?.(block, target);
+    return target === words[Slot.watchedReturn] || words[SP] >>> 0 > words[Slot.watchedStack] >>> 0;
+  }
+
+  private prepareBlock(block: Block): Step {
+    block.firstStep = prepare(this.machine, this.core.timing, block.instructions);
+    return block.firstStep;
   }
 }

@@ -1,8 +1,7 @@
-import { Flag } from "../conditions.js";
+import { Flag, negativeAndZero } from "../conditions.js";
 import type { Multiply, MultiplyLong } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
 import { cyclesOf, cyclesSaved, type Cost } from "../timing/model.js";
-import { negativeAndZero } from "./alu.js";
 import type { Operation } from "./operation.js";
 
 /** ARMv4 leaves C and V without meaning after a multiplication. Here they keep their values, as on later cores. */

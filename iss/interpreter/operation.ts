@@ -1,17 +1,14 @@
 import type { Registers } from "../registers.js";
 import type { DataPort } from "./data-port.js";
 
-/** Executes one decoded instruction, and returns its cycles, plus a `Signal` if it has one. */
+/** Executes one of the less common instructions, and returns its cycles. */
 export type Operation = () => number;
 
-/** Each is larger than any budget, so that the one test for the budget's end also notices a signal. */
-export const Signal = {
-  /** The instruction is complete, but code, the mode or the interrupt masks may have changed. */
-  stateChanged: 2 ** 28,
-  /** The instruction is a trap, and nothing has been done. */
-  trap: 2 ** 29,
-} as const;
-
+/**
+ * Added to the cycles of a store that rewrote code. It is larger than any budget, so the one test for the budget's end
+ * also stops a block that has become stale.
+ */
+export const CODE_CHANGED = 2 ** 28;
 export const MAX_BUDGET_CYCLES = 2 ** 27;
 
 /** What operations work on. */

@@ -1,49 +1,120 @@
-/** Turns a decoded instruction into an operation. Most operations know nothing of PC or conditions: wrappers add those. */
+/** Turns decoded instructions into steps. A jump leaves its destination in PC's word, for the block's end to take. */
 import { Condition, truthTable } from "../conditions.js";
-import { exchangeLocation, jumpLocation, LR, PC, type Branch, type Instruction } from "../instruction.js";
+import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.js";
+import type { Alu, AluOpcode, Instruction, Operand, Transfer } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
 import { cyclesOf, type Cost, type TimingModel } from "../timing/model.js";
 import { isSystemAction, usageOf } from "../usage.js";
-import { aluOperation } from "./alu.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
-import { Signal, type Machine, type Operation } from "./operation.js";
-import { readStatusOperation, returningFromException, withUserRegisters, writeStatusOperation } from "./system.js";
-import { multipleOperation, swapOperation, transferOperation } from "./transfer.js";
+import type { Machine, Operation } from "./operation.js";
+import { flattenShift } from "./shifter.js";
+import { Step, StepKind, VARIABLE_CARRY } from "./step.js";
+import { readStatusOperation, withUserRegisters, writeStatusOperation } from "./system.js";
+import { multipleOperation, swapOperation } from "./transfer.js";
 
-export function prepare(machine: Machine, timing: TimingModel, instruction: Instruction): Operation {
-  const { words } = machine;
-  const { action, condition } = instruction;
-  const cost = timing.executed(action);
-  const skippedCycles = cyclesOf(timing.skipped);
-  if (action.kind === "branch") return branch(words, { ...instruction, action }, cyclesOf(cost), skippedCycles);
+type AluSetting = [kind: StepKind, complementsLeft: boolean, complementsRight: boolean, carryIn: number];
 
-  let operation = bareOperation(machine, instruction, cost);
-  const { reads, writes } = usageOf(instruction);
-  if (reads & (1 << PC)) operation = readingPc(words, instruction.pcValue, operation);
-  if (writes & (1 << PC) && action.kind !== "branchExchange") {
-    operation = isSystemAction(action)
-      ? returningFromException(machine, operation)
-      : jumping(words, instruction.thumb, operation);
-  }
-  return condition === Condition.always
-    ? operation
-    : conditional(words, truthTable(condition), operation, skippedCycles);
+const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
+  and: [StepKind.and, false, false, 0],
+  tst: [StepKind.and, false, false, 0],
+  bic: [StepKind.and, false, true, 0],
+  eor: [StepKind.eor, false, false, 0],
+  teq: [StepKind.eor, false, false, 0],
+  orr: [StepKind.orr, false, false, 0],
+  mov: [StepKind.orr, false, false, 0],
+  mvn: [StepKind.orr, false, true, 0],
+  add: [StepKind.add, false, false, 0],
+  cmn: [StepKind.add, false, false, 0],
+  sub: [StepKind.add, false, true, 1],
+  cmp: [StepKind.add, false, true, 1],
+  rsb: [StepKind.add, true, false, 1],
+  adc: [StepKind.add, false, false, VARIABLE_CARRY],
+  sbc: [StepKind.add, false, true, VARIABLE_CARRY],
+  rsc: [StepKind.add, true, false, VARIABLE_CARRY],
+};
+
+/** Returns the first step. */
+export function prepare(machine: Machine, timing: TimingModel, instructions: readonly Instruction[]): Step {
+  const steps = instructions.map((instruction) => prepareStep(machine, timing, instruction));
+  steps.forEach((step, index) => (step.following = steps.at(index + 1)));
+  return steps[0];
 }
 
-function bareOperation(machine: Machine, instruction: Instruction, cost: Cost): Operation {
-  const { words } = machine;
+function prepareStep(machine: Machine, timing: TimingModel, instruction: Instruction): Step {
+  const { action, condition } = instruction;
+  const cost = timing.executed(action);
+  const step = new Step(instruction);
+  step.guarded = condition !== Condition.always || (usageOf(instruction).reads & (1 << PC)) !== 0;
+  step.truthTable = truthTable(condition);
+  step.pcValue = instruction.pcValue;
+  step.cycles = cyclesOf(cost);
+  switch (action.kind) {
+    case "alu":
+      setAlu(step, isSystemAction(action) ? { ...action, setsFlags: false } : action);
+      break;
+    case "load":
+    case "store":
+      setTransfer(step, instruction as Instruction<Transfer>);
+      break;
+    case "branch":
+      step.kind = StepKind.branch;
+      step.rn = action.base;
+      step.rightXor = action.offsetBytes;
+      step.rd = action.links ? LR : Slot.discard;
+      step.constant = instruction.next;
+      break;
+    case "branchExchange":
+      step.kind = StepKind.exchange;
+      step.rn = action.rm;
+      break;
+    default:
+      step.operation = operationFor(machine, instruction, cost);
+  }
+  return step;
+}
+
+function setAlu(step: Step, { opcode, setsFlags, rd, rn, operand }: Alu): void {
+  const [kind, complementsLeft, complementsRight, carryIn] = ALU_SETTINGS[opcode];
+  step.kind = setsFlags && isArithmetic(opcode) ? StepKind.addSettingFlags : kind;
+  step.setsFlags = setsFlags;
+  step.rd = isComparison(opcode) ? Slot.discard : rd;
+  step.rn = opcode === "mov" || opcode === "mvn" ? Slot.zero : rn;
+  step.leftXor = complementsLeft ? -1 : 0;
+  step.carryIn = carryIn;
+  setOperand(step, operand, complementsRight);
+}
+
+function setTransfer(step: Step, instruction: Instruction<Transfer>): void {
+  const { kind, widthBytes, signed, rt, rn, offset, subtracts, preIndexed, writesBack } = instruction.action;
+  step.kind = kind === "store" ? StepKind.store : widthBytes === 4 ? StepKind.loadWord : StepKind.load;
+  step.width = signed ? -widthBytes : widthBytes;
+  step.rd = rt;
+  step.rn = rn;
+  step.carryIn = Number(subtracts);
+  step.preIndexed = preIndexed;
+  step.writeBack = writesBack ? rn : Slot.discard;
+  step.constant = storedBias(instruction, rt);
+  setOperand(step, offset, subtracts);
+}
+
+function setOperand(step: Step, operand: Operand, complemented: boolean): void {
+  step.rightXor = (operand.kind === "immediate" ? operand.value : 0) ^ (complemented ? -1 : 0);
+  if (operand.kind === "immediate") {
+    step.carryOut = operand.carry ?? VARIABLE_CARRY;
+  } else {
+    step.rm = operand.rm;
+    [step.shiftForm, step.shiftAmount] = flattenShift(operand);
+  }
+}
+
+function operationFor(machine: Machine, instruction: Instruction, cost: Cost): Operation {
   const { action } = instruction;
   const cycles = cyclesOf(cost);
   switch (action.kind) {
-    case "alu":
-      return aluOperation(words, isSystemAction(action) ? { ...action, setsFlags: false } : action, cycles);
     case "multiply":
-      return multiplyOperation(words, action, cost);
+      return multiplyOperation(machine.words, action, cost);
     case "multiplyLong":
-      return multiplyLongOperation(words, action, cost);
-    case "load":
-    case "store":
-      return transferOperation(machine, { ...instruction, action }, cycles);
+      return multiplyLongOperation(machine.words, action, cost);
     case "loadMultiple":
     case "storeMultiple": {
       const make = (form: typeof action): Operation =>
@@ -53,53 +124,12 @@ function bareOperation(machine: Machine, instruction: Instruction, cost: Cost): 
     }
     case "swap":
       return swapOperation(machine, action, cycles);
-    case "branchExchange":
-      return exchange(words, action.rm, cycles);
     case "readStatus":
       return readStatusOperation(machine, action, cycles);
     case "writeStatus":
       return writeStatusOperation(machine, action, cycles);
     default:
-      return () => Signal.trap;
+      // A trap is taken outside the interpreter.
+      return () => 0;
   }
-}
-
-function branch(words: Int32Array, instruction: Instruction<Branch>, cycles: number, skippedCycles: number): Operation {
-  const { action, thumb, next } = instruction;
-  const { base, offsetBytes, links } = action;
-  if (base === LR) {
-    return () => {
-      words[Slot.next] = jumpLocation(words[LR] + offsetBytes, thumb);
-      words[LR] = next;
-      return cycles;
-    };
-  }
-  const target = jumpLocation(instruction.pcValue + offsetBytes, thumb);
-  const truth = truthTable(instruction.condition);
-  return () => {
-    if (((truth >> words[Slot.flags]) & 1) === 0) return skippedCycles;
-    if (links) words[LR] = next;
-    words[Slot.next] = target;
-    return cycles;
-  };
-}
-
-function exchange(words: Int32Array, rm: number, cycles: number): Operation {
-  return () => ((words[Slot.next] = exchangeLocation(words[rm])), cycles);
-}
-
-function readingPc(words: Int32Array, pcValue: number, operation: Operation): Operation {
-  return () => ((words[PC] = pcValue), operation());
-}
-
-function jumping(words: Int32Array, thumb: boolean, operation: Operation): Operation {
-  return () => {
-    const cycles = operation();
-    words[Slot.next] = jumpLocation(words[PC], thumb);
-    return cycles;
-  };
-}
-
-function conditional(words: Int32Array, truth: number, operation: Operation, skippedCycles: number): Operation {
-  return () => ((truth >> words[Slot.flags]) & 1 ? operation() : skippedCycles);
 }

@@ -1,46 +1,45 @@
-/** The barrel shifter. An operand is flattened to three small integers, which closures capture cheaply. */
+/** The barrel shifter. A shift is flattened to a small integer and an amount. */
 import { rotateRight } from "../bits.js";
 import type { Operand } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
 
-const IMMEDIATE = 0;
-const LSL = 1;
-const LSR = 2;
-const ASR = 3;
-const ROR = 4;
-const RRX = 5;
-/** Added to a shift whose amount comes from a register. */
-const BY_REGISTER = 8;
-const FORMS = { lsl: LSL, lsr: LSR, asr: ASR, ror: ROR, rrx: RRX };
+export const enum ShiftForm {
+  lsl,
+  lsr,
+  asr,
+  ror,
+  rrx,
+  /** Added to a shift whose amount is the number of the register that holds it. */
+  byRegister = 8,
+}
 
-/** For an immediate, `source` is its carry or -1, and `amount` its value. For a shift by a register, `amount` is Rs. */
-export type FlatOperand = [form: number, source: number, amount: number];
+// prettier-ignore
+const FORMS = { lsl: ShiftForm.lsl, lsr: ShiftForm.lsr, asr: ShiftForm.asr, ror: ShiftForm.ror, rrx: ShiftForm.rrx };
 
-export function flatten(operand: Operand): FlatOperand {
-  if (operand.kind === "immediate") return [IMMEDIATE, operand.carry ?? -1, operand.value];
-  if (operand.kind === "register") return [FORMS[operand.shift], operand.rm, operand.amount];
-  return [FORMS[operand.shift] + BY_REGISTER, operand.rm, operand.rs];
+export function flattenShift(operand: Exclude<Operand, { kind: "immediate" }>): [form: ShiftForm, amount: number] {
+  const form = FORMS[operand.shift];
+  return operand.kind === "register" ? [form, operand.amount] : [form + ShiftForm.byRegister, operand.rs];
 }
 
 export function carryOf(words: Int32Array): number {
   return (words[Slot.flags] >> 1) & 1;
 }
 
-export function operandValue(words: Int32Array, form: number, source: number, amount: number): number {
-  if (form === IMMEDIATE) return amount;
-  return form === LSL ? words[source] << amount : shiftedValue(words, form, words[source], amount);
+export function operandValue(words: Int32Array, operand: Operand): number {
+  if (operand.kind === "immediate") return operand.value;
+  return shiftedValue(words, words[operand.rm], ...flattenShift(operand));
 }
 
-function shiftedValue(words: Int32Array, form: number, value: number, amount: number): number {
-  const distance = form > BY_REGISTER ? words[amount] & 0xff : amount;
-  switch (form & ~BY_REGISTER) {
-    case LSL:
-      return distance < 32 ? value << distance : 0;
-    case LSR:
+export function shiftedValue(words: Int32Array, value: number, form: ShiftForm, amount: number): number {
+  const distance = form >= ShiftForm.byRegister ? words[amount] & 0xff : amount;
+  switch (form & ~ShiftForm.byRegister) {
+    case ShiftForm.lsr:
       return distance < 32 ? (value >>> distance) | 0 : 0;
-    case ASR:
-      return value >> Math.min(distance, 31);
-    case ROR:
+    case ShiftForm.asr:
+      return value >> (distance < 32 ? distance : 31);
+    case ShiftForm.lsl:
+      return distance < 32 ? value << distance : 0;
+    case ShiftForm.ror:
       return rotateRight(value, distance & 31);
     default:
       return (value >>> 1) | (carryOf(words) << 31);
@@ -48,19 +47,10 @@ function shiftedValue(words: Int32Array, form: number, value: number, amount: nu
 }
 
 /** The last bit shifted out, or the old C if nothing is shifted. */
-export function operandCarry(words: Int32Array, form: number, source: number, amount: number): number {
-  if (form === IMMEDIATE) return source < 0 ? carryOf(words) : source;
-  const distance = form > BY_REGISTER ? words[amount] & 0xff : amount;
+export function shiftedCarry(words: Int32Array, value: number, form: ShiftForm, amount: number): number {
+  const distance = form >= ShiftForm.byRegister ? words[amount] & 0xff : amount;
   if (distance === 0) return carryOf(words);
-  const value = words[source];
-  switch (form & ~BY_REGISTER) {
-    case LSL:
-      return distance <= 32 ? (value >> (32 - distance)) & 1 : 0;
-    case LSR:
-      return distance <= 32 ? (value >> (distance - 1)) & 1 : 0;
-    case ASR:
-      return (value >> Math.min(distance - 1, 31)) & 1;
-    default:
-      return (value >> ((distance - 1) & 31)) & 1;
-  }
+  const shift = form & ~ShiftForm.byRegister;
+  if (distance > 32 && shift !== ShiftForm.ror) return shift === ShiftForm.asr ? value >>> 31 : 0;
+  return (value >> (shift === ShiftForm.lsl ? 32 - distance : distance - 1)) & 1;
 }

@@ -1,9 +1,9 @@
 /** Instructions that touch the status registers or another mode's registers. */
-import { PC, type ReadStatus, type TransferMultiple, type WriteStatus } from "../instruction.js";
+import type { ReadStatus, TransferMultiple, WriteStatus } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
 import { Mode, Status } from "../registers.js";
-import { Signal, type Machine, type Operation } from "./operation.js";
-import { flatten, operandValue } from "./shifter.js";
+import type { Machine, Operation } from "./operation.js";
+import { operandValue } from "./shifter.js";
 
 export function readStatusOperation({ words, registers }: Machine, action: ReadStatus, cycles: number): Operation {
   return () => {
@@ -13,22 +13,12 @@ export function readStatusOperation({ words, registers }: Machine, action: ReadS
 }
 
 export function writeStatusOperation({ words, registers }: Machine, action: WriteStatus, cycles: number): Operation {
-  const [form, source, amount] = flatten(action.operand);
   return () => {
-    const value = operandValue(words, form, source, amount);
+    const value = operandValue(words, action.operand);
     const mask = registers.mode === Mode.user ? action.mask & Status.flags : action.mask;
     if (action.saved) registers.savedStatus = (registers.savedStatus & ~mask) | (value & mask);
     else registers.writeStatus((registers.status & ~mask) | (value & mask));
-    return cycles + (mask & 0xff ? Signal.stateChanged : 0);
-  };
-}
-
-/** Follows `operation`, which leaves the address in PC's word. */
-export function returningFromException({ words, registers }: Machine, operation: Operation): Operation {
-  return () => {
-    const cycles = operation();
-    registers.resume(registers.savedStatus, words[PC]);
-    return cycles | Signal.stateChanged;
+    return cycles;
   };
 }
 

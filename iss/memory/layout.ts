@@ -19,25 +19,27 @@ export const Area = {
   codeMarks: 127 * MIB,
 } as const;
 
-export const PageFlag = {
-  ram: 1,
+export const enum PageFlag {
+  ram = 1,
   /** This page and both its neighbours are RAM that holds no code, so one check covers a whole stack frame. */
-  plainSurroundings: 2,
-} as const;
+  plainSurroundings = 2,
+}
 
 /** The words of a core's state that follow r0 to r15. Word 15 is only a place for an instruction's view of PC. */
-export const Slot = {
-  flags: 16,
+export const enum Slot {
+  flags = 16,
   /** The mode and the interrupt masks. */
-  control: 17,
+  control = 17,
   /** The location of the next instruction. */
-  next: 18,
+  next = 18,
   /** An indirect jump to this location, or with SP above `watchedStack`, ends the run. */
-  watchedReturn: 19,
-  watchedStack: 20,
-  /** A temporary of the interpreter. */
-  spare: 21,
+  watchedReturn = 19,
+  watchedStack = 20,
+  /** For the interpreter: a temporary, a place for unwanted results, and a word that is always zero. */
+  spare = 21,
+  discard = 22,
+  zero = 23,
   /** From here on, the words are the translator's. */
-  translator: 24,
-  count: 64,
-} as const;
+  translator = 24,
+  count = 64,
+}

@@ -130,7 +130,7 @@ export class Translator {
     const admit: DiscoveryRules["admit"] = (location, inlined) => {
       if (blocks.isTrap(location) || this.history.isRestless(location)) return "leave";
       if (fragment && !inlined && this.regions.entryAt(location) && !this.isOwnEntry(location, root)) return "leave";
-      if (blocks.known(location)?.operations) return "take";
+      if (blocks.known(location)?.firstStep) return "take";
       if (!eager) return "cold";
       // What follows a call that never returns may be data, whose "branches" lead anywhere.
       return blocks.hasCode(location) && inImage(location) === inImage(root) ? "take" : "leave";

@@ -1,0 +1,116 @@
+import { Flag, negativeAndZero } from "../conditions.js";
+import { PC } from "../instruction.js";
+import { Slot } from "../memory/layout.js";
+import type { Machine } from "./operation.js";
+import { carryOf, shiftedCarry, shiftedValue, ShiftForm } from "./shifter.js";
+import { StepKind, VARIABLE_CARRY, type Step } from "./step.js";
+
+/** How far the data path has got. It is up to date also when a step has thrown. */
+export class Progress {
+  /** A store that rewrites code also takes `CODE_CHANGED` from it. */
+  cyclesLeft = 0;
+  instructions = 0;
+  /** The first step of the block that has not run. */
+  next: Step | undefined = undefined;
+}
+
+/** Runs at least one step. Returns whether it ended with the block's last step, and that one's condition held. */
+export type DataPath = (first: Step) => boolean;
+
+/**
+ * A closure and not a class, because V8 then compiles the addresses and lengths of the arrays into it.
+ * Booleans are compared with `true`, as V8 does not know that a field holds one.
+ */
+export function createDataPath(machine: Machine, progress: Progress, skippedCycles: number): DataPath {
+  const { words, port } = machine;
+  return (first) => {
+    let { cyclesLeft, instructions } = progress;
+    let step: Step | undefined = first;
+    let executed: boolean;
+    try {
+      do {
+        executed = true;
+        if (step.guarded === true) {
+          executed = ((step.truthTable >> words[Slot.flags]) & 1) === 1;
+          words[PC] = step.pcValue;
+        }
+        if (executed) {
+          const left = words[step.rn] ^ step.leftXor;
+          const source = words[step.rm];
+          const { shiftForm, shiftAmount } = step;
+          const right =
+            (shiftForm === ShiftForm.lsl
+              ? source << shiftAmount
+              : shiftedValue(words, source, shiftForm, shiftAmount)) ^ step.rightXor;
+          const sum = (left + right + (step.carryIn === VARIABLE_CARRY ? carryOf(words) : step.carryIn)) | 0;
+          let logical = 0;
+          switch (step.kind) {
+            case StepKind.add:
+              words[step.rd] = sum;
+              break;
+            case StepKind.addSettingFlags:
+              words[step.rd] = sum;
+              words[Slot.flags] =
+                negativeAndZero(sum) |
+                ((((left & right) | ((left | right) & ~sum)) >> 30) & Flag.c) |
+                (((left ^ sum) & (right ^ sum)) >>> 31);
+              break;
+            case StepKind.and:
+              logical = left & right;
+              break;
+            case StepKind.eor:
+              logical = left ^ right;
+              break;
+            case StepKind.orr:
+              logical = left | right;
+              break;
+            case StepKind.loadWord:
+            case StepKind.load: {
+              const address = step.preIndexed === true ? sum : left;
+              const value = step.kind === StepKind.loadWord ? port.loadWord(address) : port.load(step.width, address);
+              // The value arrives a cycle after the write-back, so it wins if both go to one register.
+              words[step.writeBack] = sum;
+              words[step.rd] = value;
+              break;
+            }
+            case StepKind.store:
+              cyclesLeft -= port.store(
+                step.width,
+                step.preIndexed === true ? sum : left,
+                (words[step.rd] + step.constant) | 0,
+              );
+              words[step.writeBack] = sum;
+              break;
+            case StepKind.branch:
+              words[step.rd] = step.constant;
+              words[PC] = sum;
+              break;
+            case StepKind.exchange:
+              words[PC] = left;
+              break;
+            case StepKind.operation:
+              cyclesLeft -= step.operation!() - step.cycles;
+          }
+          if (step.kind >= StepKind.and && step.kind <= StepKind.orr) {
+            if (step.setsFlags === true) {
+              const carry =
+                step.carryOut === VARIABLE_CARRY ? shiftedCarry(words, source, shiftForm, shiftAmount) : step.carryOut;
+              words[Slot.flags] = negativeAndZero(logical) | (carry << 1) | (words[Slot.flags] & Flag.v);
+            }
+            words[step.rd] = logical;
+          }
+          cyclesLeft -= step.cycles;
+        } else {
+          cyclesLeft -= skippedCycles;
+        }
+        instructions++;
+        step = step.following;
+      } while (step !== undefined && cyclesLeft > 0);
+    } finally {
+      progress.cyclesLeft = cyclesLeft;
+      progress.instructions = instructions;
+      progress.next = step;
+    }
+    return executed && step === undefined;
+  };
+}

@@ -1,0 +1,57 @@
+import type { Instruction } from "../instruction.js";
+import { Slot } from "../memory/layout.js";
+import type { Operation } from "./operation.js";
+import { ShiftForm } from "./shifter.js";
+
+export const enum StepKind {
+  add,
+  addSettingFlags,
+  and,
+  eor,
+  orr,
+  loadWord,
+  load,
+  store,
+  branch,
+  exchange,
+  operation,
+}
+
+/** For `carryIn`: the C flag. For `carryOut`: what the shifter gives. */
+export const VARIABLE_CARRY = -1;
+
+/**
+ * An instruction as the interpreter's data path sees it. All steps have one shape and are told apart by a switch,
+ * which V8 runs three times as fast as a closure for each. Registers are indices into the core's words.
+ */
+export class Step {
+  kind = StepKind.operation;
+  /** Whether it has a condition or reads PC. */
+  guarded = false;
+  truthTable = 0;
+  pcValue = 0;
+  cycles = 0;
+  /** The inputs are `rn ^ leftXor` and `shift(rm) ^ rightXor`. That gives immediates and complements too. */
+  rn: number = Slot.zero;
+  leftXor = 0;
+  rm: number = Slot.zero;
+  shiftForm = ShiftForm.lsl;
+  shiftAmount = 0;
+  rightXor = 0;
+  carryIn = 0;
+  /** The result, the register that is loaded or stored, or a branch's link. */
+  rd: number = Slot.discard;
+  /** These two are for logical operations. */
+  setsFlags = false;
+  carryOut = VARIABLE_CARRY;
+  /** In bytes, and negative for a load that extends the sign. */
+  width = 0;
+  preIndexed = true;
+  writeBack: number = Slot.discard;
+  /** What a store adds to its register, or a branch's link value. */
+  constant = 0;
+  operation: Operation | undefined = undefined;
+  following: Step | undefined = undefined;
+
+  constructor(readonly instruction: Instruction) {}
+}
