@@ -25,6 +25,12 @@ export function parseCount(text: string): number {
   throw refusal(text, "a whole number from 1 to 9e15, such as 5000, 1_000_000 or 1e9");
 }
 
+export function parseCycles(text: string): number {
+  const cycles = readWhole(text);
+  if (Number.isSafeInteger(cycles)) return cycles;
+  throw refusal(text, "a whole number of cycles, such as 0, 5000 or 1e6");
+}
+
 export function parseAddress(text: string): number {
   const address = readWhole(text);
   if (Number.isInteger(address) && address < 2 ** 32) return address;

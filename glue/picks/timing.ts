@@ -3,7 +3,7 @@ import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
 import type { Engine, ImageIdentity } from "../api.js";
-import { parseCount } from "../units.js";
+import { parseCycles } from "../units.js";
 import { MeanEstimator, type Estimator } from "./estimators.js";
 
 type Maker = (symbol: FunctionSymbol, engine: Engine) => Estimator;
@@ -49,7 +49,7 @@ async function makerFor(mode: string, identify: () => ImageIdentity): Promise<Ma
   if (mode === "first-call") return firstCall;
   const argument = mode.slice(mode.indexOf(":") + 1);
   if (mode.startsWith("fixed:")) {
-    const cycles = argument.trim() === "0" ? 0 : parseCount(argument);
+    const cycles = parseCycles(argument);
     return () => new MeanEstimator(`fixed:${cycles}`, cycles, 1);
   }
   const { readProfile } = await import("../profile-file.js");
