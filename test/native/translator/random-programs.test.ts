@@ -1,0 +1,28 @@
+import { expect, test } from "vitest";
+import { loadDisassembler } from "../../../glue/disassembler.js";
+import { Duel } from "../../support/random-programs/duel.js";
+import { seeds } from "../../support/random.js";
+
+const disassemble = await loadDisassembler();
+
+test.each([
+  { firstSeed: 0, policy: "all", hotRuns: 8 },
+  { firstSeed: 1e6, policy: "auto", hotRuns: 2 },
+  { firstSeed: 2e6, policy: "auto", hotRuns: 12 },
+  { firstSeed: 3e6, policy: "auto", hotRuns: 4, picks: true },
+] as const)(
+  "random programs leave the interpreter's state at every stop: %j",
+  ({ firstSeed, ...challenger }) => {
+    let [instructions, nativeInstructions] = [0, 0];
+    for (const seed of seeds(30)) {
+      const duel = new Duel(firstSeed + seed, challenger, disassemble);
+      duel.run();
+      const [reference, other] = duel.rigs;
+      expect(reference.nativeInstructions).toBe(0);
+      instructions += other.core.instructions;
+      nativeInstructions += other.nativeInstructions;
+    }
+    expect(nativeInstructions / instructions).toBeGreaterThan(0.4);
+  },
+  Infinity,
+);

@@ -1,0 +1,76 @@
+/** A bare processor, without an image or a host. */
+import { Processor, type Policy } from "../../glue/machine/processor.js";
+import { hex32 } from "../../iss/bits.js";
+import { Core } from "../../iss/core.js";
+import { GuestFault } from "../../iss/errors.js";
+import { TargetMemory } from "../../iss/memory/memory.js";
+import { Mode } from "../../iss/registers.js";
+import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
+
+export interface RigOptions {
+  policy: Policy;
+  hotRuns?: number;
+  /** Addresses whose windows are RAM. */
+  ram?: number[];
+  /** In place of `ram`: that of a rig which has been retired. Reserving a new one takes some 10 ms. */
+  memory?: TargetMemory;
+  abortsOnUnmapped?: boolean;
+}
+
+export class Rig {
+  readonly core: Core;
+  readonly processor: Processor;
+
+  constructor({ policy, hotRuns, ram = [0], memory = new TargetMemory(ram), abortsOnUnmapped = true }: RigOptions) {
+    this.core = new Core(memory, ARM7TDMI);
+    this.processor = new Processor(this.core, {
+      // HLT ends a run, and takes no time.
+      serveTrap: ({ action }) => (action.kind === "halt" ? "exit" : undefined),
+      abortsOnUnmapped,
+      hotRuns,
+    });
+    this.processor.configure(policy, new Map());
+  }
+
+  get nativeInstructions() {
+    return this.processor.translator.instructions;
+  }
+
+  /** Returns why it stopped: a pause, or a fault's message. */
+  run(budgetCycles: number): string {
+    try {
+      return this.processor.run(budgetCycles);
+    } catch (error) {
+      if (error instanceof GuestFault) return error.message;
+      throw error;
+    }
+  }
+
+  /** Takes its translations out of memory. */
+  retire() {
+    this.processor.configure("none", new Map());
+    return this.core.memory;
+  }
+
+  /** Calls `access` as if the core were in `mode`. */
+  inMode<Result>(mode: number, access: () => Result) {
+    const { registers } = this.core;
+    const { status } = registers;
+    registers.writeStatus((status & ~0x1f) | mode);
+    const result = access();
+    registers.writeStatus(status);
+    return result;
+  }
+
+  /** Everything but memory. */
+  state() {
+    const { words, registers, cycles, instructions } = this.core;
+    const show = (first: number) => Array.from(words.subarray(first, 15), hex32).join(" ");
+    const banks = Object.entries(Mode).map(([name, mode]) => [
+      name,
+      this.inMode(mode, () => `${show(8)}, spsr ${hex32(registers.savedStatus)}`),
+    ]);
+    const [location, cpsr] = [registers.location, registers.status].map(hex32);
+    return { location, cpsr, cycles, instructions, registers: show(0), ...Object.fromEntries(banks) };
+  }
+}
