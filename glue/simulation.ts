@@ -64,6 +64,7 @@ export class Simulation implements Simulator {
       serveTrap: this.traps.serve,
       abortsOnUnmapped: options.unmapped === "abort",
     });
+    this.processor.calls.symbols = image.symbols;
     this.wrapper = new Wrapper(new Kernel(), this.processor, this.clockHz, options.sync === "lockstep");
     this.profiled = options.profile ? image.symbols.functions.map((symbol) => new TrackedFunction(symbol)) : [];
     this.configure("auto");

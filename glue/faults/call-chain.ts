@@ -9,6 +9,8 @@ import { stackAdjustmentBytes, usageOf } from "../../iss/usage.js";
 const MAX_FRAMES = 64;
 const MAX_BLOCKS = 20_000;
 const MAX_SCANNED_WORDS = 2 ** 16;
+/** In gcc's small Thumb code a switch calls one of these, and its table follows the call. */
+const SWITCH_HELPER = "__gnu_thumb1_case_";
 
 /** Offsets from SP at the function's entry. NaN stands for one that is not known. */
 interface Frame {
@@ -25,7 +27,7 @@ export function returnLocations(core: Core, symbols: SymbolTable): Location[] {
   while (found.length < MAX_FRAMES) {
     const innermost = found.length === 0;
     const owner = symbols.functionAt(addressOf(location) - Number(!innermost));
-    const frame = owner && frameAt(core, owner, location, innermost);
+    const frame = owner && frameAt(core, symbols, owner, location, innermost);
     let link: number | undefined;
     if (frame && frame.linkOffsetBytes !== undefined && !Number.isNaN(frame.stackOffsetBytes)) {
       stackPointer -= frame.stackOffsetBytes;
@@ -45,7 +47,13 @@ export function returnLocations(core: Core, symbols: SymbolTable): Location[] {
 }
 
 /** The frame before the instruction at `location`, or else after the call that returns there. */
-function frameAt(core: Core, owner: FunctionSymbol, location: Location, before: boolean): Frame | undefined {
+function frameAt(
+  core: Core,
+  symbols: SymbolTable,
+  owner: FunctionSymbol,
+  location: Location,
+  before: boolean,
+): Frame | undefined {
   const entry = owner.address | Number(owner.thumb);
   const frames = new Map<Location, Frame>([[entry, { stackOffsetBytes: 0, linkOffsetBytes: undefined }]]);
   let atTable: Frame | undefined;
@@ -57,8 +65,11 @@ function frameAt(core: Core, owner: FunctionSymbol, location: Location, before: 
       if ((before ? instruction.location : instruction.next) === location) return frame;
       frame = after(frame, instruction);
     }
-    if (flow.kind === "table") atTable ??= frame;
-    const goesOn = flow.conditional || ["straight", "call", "system"].includes(flow.kind);
+    const callee =
+      flow.kind === "call" && flow.target !== undefined ? symbols.functionAt(addressOf(flow.target)) : undefined;
+    const kind = callee?.name.startsWith(SWITCH_HELPER) ? "table" : flow.kind;
+    if (kind === "table") atTable ??= frame;
+    const goesOn = flow.conditional || ["straight", "call", "system"].includes(kind);
     for (const next of [goesOn ? end : undefined, flow.kind === "jump" ? flow.target : undefined]) {
       const inside =
         next !== undefined && addressOf(next) - owner.address < owner.sizeBytes && addressOf(next) >= owner.address;

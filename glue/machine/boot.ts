@@ -36,7 +36,15 @@ export function boot(image: Image, cpu: string, extraRam: readonly number[]): Bo
 
   for (const { loadAddress, bytes } of segments) memory.bytes.set(bytes, loadAddress);
   const code = segments.filter(({ executable, loadAddress, runAddress }) => executable && loadAddress === runAddress);
-  memory.code.declareImageCode(code.map(({ runAddress, bytes }) => ({ address: runAddress, sizeBytes: bytes.length })));
+  // If all code is writable, that says nothing, and checking all of it after each equivalent would be slow.
+  const separates = code.some(({ writable }) => !writable);
+  memory.code.declareImageCode(
+    code.map(({ runAddress, bytes, writable }) => ({
+      address: runAddress,
+      sizeBytes: bytes.length,
+      rewritable: writable && separates,
+    })),
+  );
 
   const core = new Core(memory, timing);
   core.registers.location = exchangeLocation(image.entry);

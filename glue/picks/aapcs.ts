@@ -6,6 +6,8 @@ import type { Signature, ValueType, WasmFunction } from "../../native/equivalent
 type Value = number | bigint;
 
 const ARGUMENT_REGISTERS = 4;
+/** An equivalent that calls back takes some stack, so that SP shows a longjmp to its caller. */
+const FRAME_BYTES = 8;
 
 /** Reinterprets words as the other types, and back. */
 const scratch = new ArrayBuffer(8);
@@ -56,7 +58,7 @@ export function callingTarget(core: Core, { params, result }: Signature, run: ()
   const { starts, stackWords } = layOut(params);
   return (...args) => {
     const [saved, location] = [words.slice(0, 15), registers.location];
-    words[SP] = (words[SP] - 4 * stackWords) & ~7;
+    words[SP] = (words[SP] - FRAME_BYTES - 4 * stackWords) & ~7;
     memory.requireRam(words[SP] >>> 0, 4 * stackWords);
     params.forEach((type, index) => writeValue(core, type, starts[index], args[index]));
     run();

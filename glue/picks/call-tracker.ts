@@ -1,17 +1,25 @@
 import type { Core } from "../../iss/core.js";
-import type { FunctionSymbol } from "../../iss/elf/symbols.js";
-import { exchangeLocation, LR, SP, type Location } from "../../iss/instruction.js";
+import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
+import { addressOf, exchangeLocation, LR, SP, type Location } from "../../iss/instruction.js";
 import { Mode } from "../../iss/registers.js";
 import type { Engine } from "../api.js";
+import { mayLoopToEntry } from "./entry-loop.js";
 import type { Estimator } from "./estimators.js";
+
+/** Each costs a hand-over, which a loop around a switch in a function without a frame must not pay for ever. */
+const MAX_FRAMELESS_JUMPS = 16;
 
 /** A function whose calls are trapped, because it is picked or is being profiled. */
 export class TrackedFunction {
   calls = 0;
+  /** Those that were not made inside another call of this function. */
+  outermostCalls = 0;
   /** Of the calls that have ended, with their callees. A recursive call is part of the outer one. */
   cycles = 0;
   selfCycles = 0;
   openCalls = 0;
+  /** Found out when it is first needed. */
+  mayLoopToEntry: boolean | undefined = undefined;
 
   constructor(
     readonly symbol: FunctionSymbol,
@@ -27,11 +35,16 @@ export interface Call {
   stackPointer: number;
   mode: number;
   startCycles: number;
+  startInstructions: number;
   calleeCycles: number;
   estimated: boolean;
   translated: boolean;
   /** An equivalent's call ends when it says so, whatever the target does. */
   endsItself: boolean;
+  /** Whether a cycle of tail calls has led back to the callee. */
+  repeats: boolean;
+  /** Jumps with SP as it was at the entry that did not end the call. */
+  framelessJumps: number;
   open: boolean;
 }
 
@@ -42,11 +55,14 @@ export interface Totals {
 
 /**
  * The open calls of tracked functions. A call ends at the jump to its return address, or at one that leaves SP above
- * where it was at the entry, as longjmp and exceptions do. A tail call is part of the call that makes it.
+ * where it was at the entry or lands in the caller, as longjmp and exceptions do. A tail call is part of the call that
+ * makes it.
  */
 export class CallTracker {
   /** When the outermost open call with an estimated cost began. */
   frozenAtCycles: number | undefined = undefined;
+  /** Tells a jump back into the caller from a tail call. */
+  symbols: SymbolTable | undefined = undefined;
   private readonly stack: Call[] = [];
   private estimatedCalls = 0;
   private translatedCalls = 0;
@@ -69,17 +85,16 @@ export class CallTracker {
   /** The core stands at the entry of `callee`, whose own code is about to run. */
   open(callee: TrackedFunction): void {
     const { stack, core } = this;
-    const [returnTo, stackPointer] = [this.returnLocation(), core.words[SP] >>> 0];
-    for (let depth = stack.length - 1; depth >= 0; depth--) {
-      const call = stack[depth];
-      if (call.returnTo !== returnTo || call.stackPointer !== stackPointer) break;
-      if (call.callee !== callee) continue;
-      // Either a loop starts at the function's entry, or a cycle of tail calls has come round.
-      if (depth < stack.length - 1) callee.calls++;
-      return;
+    const earlier = this.tailCaller(callee);
+    if (earlier) {
+      const running = stack[stack.length - 1];
+      if (running.callee === callee && this.staysInCall(running, callee)) return;
+      // A cycle of tail calls has come round. The first call of each member stays open, and the latest call.
+      if (running.repeats) this.close(true);
     }
     const translated = callee.native?.engine === "translated";
     const call = this.push(callee, translated && callee.native!.estimator.ready, translated, false);
+    call.repeats = earlier !== undefined;
     // Start-up code sets SP as it likes, and never returns.
     if (core.instructions === 0) call.stackPointer = 2 ** 32 - 1;
     this.watch();
@@ -109,7 +124,7 @@ export class CallTracker {
       const call = stack[stack.length - 1];
       if (call.endsItself || call.mode !== this.stackMode()) break;
       const returned = core.registers.location === call.returnTo && stackPointer >= call.stackPointer;
-      if (!returned && stackPointer <= call.stackPointer) break;
+      if (!returned && stackPointer <= call.stackPointer && !this.hasLandedInCaller(call)) break;
       this.close(returned);
     }
     this.watch();
@@ -135,6 +150,41 @@ export class CallTracker {
     return totals;
   }
 
+  /** An open call of `callee` from which only jumps have led here. */
+  private tailCaller(callee: TrackedFunction): Call | undefined {
+    const { stack, core } = this;
+    const [returnTo, stackPointer] = [this.returnLocation(), core.words[SP] >>> 0];
+    for (let depth = stack.length - 1; depth >= 0; depth--) {
+      const call = stack[depth];
+      if (call.returnTo !== returnTo || call.stackPointer !== stackPointer) break;
+      if (call.callee === callee) return call;
+    }
+    return undefined;
+  }
+
+  /** At the entry again: either nothing has run, or a loop starts there, or untracked functions have jumped back. */
+  private staysInCall({ startInstructions }: Call, callee: TrackedFunction): boolean {
+    if (startInstructions === this.core.instructions) return true;
+    return (callee.mayLoopToEntry ??= mayLoopToEntry(callee.symbol, this.core.memory));
+  }
+
+  /** As after a longjmp or an exception that the direct caller catches. SP is then just as it was at the entry. */
+  private hasLandedInCaller(call: Call): boolean {
+    const { core, symbols } = this;
+    if (!call.callee || core.words[SP] >>> 0 !== call.stackPointer) return false;
+    const address = addressOf(core.registers.location);
+    const caller = symbols?.functionAt(addressOf(call.returnTo) - 1);
+    if (
+      caller &&
+      caller !== call.callee.symbol &&
+      address !== caller.address &&
+      symbols!.functionAt(address) === caller
+    )
+      return true;
+    call.framelessJumps++;
+    return false;
+  }
+
   private push(
     callee: TrackedFunction | undefined,
     estimated: boolean,
@@ -148,16 +198,19 @@ export class CallTracker {
       stackPointer: core.words[SP] >>> 0,
       mode: this.stackMode(),
       startCycles: core.cycles,
+      startInstructions: core.instructions,
       calleeCycles: 0,
       estimated,
       translated,
       endsItself,
+      repeats: false,
+      framelessJumps: 0,
       open: true,
     };
     this.stack.push(call);
     if (callee) {
       callee.calls++;
-      callee.openCalls++;
+      if (callee.openCalls++ === 0) callee.outermostCalls++;
     }
     if (translated) this.translatedCalls++;
     if (estimated && this.estimatedCalls++ === 0) this.frozenAtCycles = core.cycles;
@@ -171,7 +224,8 @@ export class CallTracker {
     call.open = false;
     if (call.translated) this.translatedCalls--;
     if (call.estimated) {
-      core.cycles = call.startCycles + callee!.native!.estimator.nextCycles();
+      // A recursive call is paid for with the outermost one.
+      if (callee!.openCalls === 1) core.cycles = call.startCycles + callee!.native!.estimator.nextCycles();
       if (--this.estimatedCalls === 0) this.frozenAtCycles = undefined;
     }
     const cycles = core.cycles - call.startCycles;
@@ -185,8 +239,10 @@ export class CallTracker {
 
   private watch(): void {
     const { stack, core } = this;
-    if (stack.length === 0) core.unwatchReturn();
-    else core.watchReturn(stack[stack.length - 1].returnTo, stack[stack.length - 1].stackPointer);
+    if (stack.length === 0) return core.unwatchReturn();
+    const { callee, returnTo, stackPointer, framelessJumps } = stack[stack.length - 1];
+    const seesEqualStack = callee !== undefined && stackPointer > 0 && framelessJumps < MAX_FRAMELESS_JUMPS;
+    core.watchReturn(returnTo, stackPointer - Number(seesEqualStack));
   }
 
   /** User and System mode share a stack pointer. */

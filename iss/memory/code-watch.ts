@@ -7,15 +7,22 @@ interface Watch {
   onChange(): void;
 }
 
+interface CodeRange {
+  address: number;
+  sizeBytes: number;
+  /** Whether it is meant to be written, so that `checkGeneratedCode` must look at it after all. */
+  rewritable?: boolean;
+}
+
 const WORDS_PER_GRANULE_BITS = GRANULE_BITS - 2;
 const WORDS_PER_GRANULE = 1 << WORDS_PER_GRANULE_BITS;
 
 /** Notices when such words change. Stores test `marks`, so that other memory costs them one look-up. */
 export class CodeWatch {
   private readonly byGranule = new Map<number, Watch[]>();
-  /** The watches outside the image's own code. */
+  /** The watches outside the image's own fixed code. */
   private readonly generated = new Set<Watch>();
-  private imageCode: readonly { address: number; sizeBytes: number }[] = [];
+  private imageCode: readonly CodeRange[] = [];
 
   constructor(
     private readonly words: Int32Array,
@@ -24,12 +31,12 @@ export class CodeWatch {
   ) {}
 
   /** Says what `checkGeneratedCode` need not look at. */
-  declareImageCode(ranges: CodeWatch["imageCode"]): void {
+  declareImageCode(ranges: readonly CodeRange[]): void {
     this.imageCode = ranges;
   }
 
   isImageCode(address: number): boolean {
-    return this.imageCode.some((range) => address >= range.address && address < range.address + range.sizeBytes);
+    return this.imageCodeAt(address) !== undefined;
   }
 
   /** `onChange` is called once. Writing the same value again is no change. */
@@ -45,7 +52,8 @@ export class CodeWatch {
       const page = granule >>> (PAGE_BITS - GRANULE_BITS);
       for (let near = page - 1; near <= page + 1; near++) this.pageFlags[near] &= ~PageFlag.plainSurroundings;
     }
-    if (!this.isImageCode(address)) this.generated.add(watch);
+    const range = this.imageCodeAt(address);
+    if (!range || range.rewritable) this.generated.add(watch);
   }
 
   /** To be called after memory was written. Returns whether anything watched has changed. */
@@ -61,6 +69,10 @@ export class CodeWatch {
   /** For writers that do not say where they wrote. */
   checkGeneratedCode(): void {
     if (this.generated.size > 0) for (const watch of this.generated) this.check(watch);
+  }
+
+  private imageCodeAt(address: number): CodeRange | undefined {
+    return this.imageCode.find((range) => address >= range.address && address < range.address + range.sizeBytes);
   }
 
   private check(watch: Watch): boolean {
