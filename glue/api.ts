@@ -109,6 +109,8 @@ export interface ProfileEntry {
   name: string;
   address: number;
   calls: number;
+  /** Those that are not recursive. `totalCycles` is their sum. */
+  outermostCalls: number;
   selfCycles: number;
   /** Including callees; time in a recursive call counts once. */
   totalCycles: number;

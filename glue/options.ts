@@ -1,15 +1,25 @@
 /** Checks what the types cannot: callers may be plain JavaScript, and numbers have ranges. */
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
-import type { LoadOptions, RunOptions } from "./api.js";
+import type { LoadOptions, PickOptions, RunOptions } from "./api.js";
 
 const MAX_CLOCK_HZ = 1e12;
 
-export function checkLoadOptions({ clockHz, sync, unmapped, ram = [] }: LoadOptions): void {
+export function checkLoadOptions({ args = [], cpu, clockHz, sync, unmapped, ram = [], stdin }: LoadOptions): void {
+  checkStrings("args", args);
+  if (cpu !== undefined && typeof cpu !== "string") throw new InputError("cpu must be a core's name");
+  if (stdin !== undefined && stdin !== "inherit") checkBytes("stdin", stdin);
+  if (!Array.isArray(ram)) throw new InputError("ram must be an array of addresses");
   if (clockHz !== undefined) checkInteger("the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
   if (sync !== undefined) checkChoice("sync", sync, ["exact", "lockstep"]);
   if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort"]);
   for (const address of ram) checkAddress(address);
+}
+
+export function checkPickOptions({ native = [], impl = [], timing = [] }: PickOptions): void {
+  if (typeof native !== "string") checkStrings("native", native);
+  checkStrings("impl", impl);
+  checkStrings("timing", timing);
 }
 
 export function checkRunOptions({ maxCycles, timeoutSeconds }: RunOptions): void {
@@ -18,6 +28,15 @@ export function checkRunOptions({ maxCycles, timeoutSeconds }: RunOptions): void
   if (timeoutSeconds !== undefined && !(timeoutSeconds >= 0)) {
     throw new InputError(`timeoutSeconds must be zero or more, not ${timeoutSeconds}`);
   }
+}
+
+export function checkBytes(name: string, value: unknown): void {
+  if (!(value instanceof Uint8Array)) throw new InputError(`${name} must be a Uint8Array`);
+}
+
+function checkStrings(name: string, value: unknown): void {
+  if (Array.isArray(value) && value.every((item) => typeof item === "string")) return;
+  throw new InputError(`${name} must be an array of strings`);
 }
 
 export function checkAddress(address: number): void {

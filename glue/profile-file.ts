@@ -12,7 +12,14 @@ const schema = z.object({
   cycles: count,
   instructions: count,
   functions: z.array(
-    z.object({ name: z.string(), address: count, calls: count, selfCycles: count, totalCycles: count }),
+    z.object({
+      name: z.string(),
+      address: count,
+      calls: count,
+      outermostCalls: count,
+      selfCycles: count,
+      totalCycles: count,
+    }),
   ),
 }) satisfies z.ZodType<Profile>;
 

@@ -11,7 +11,15 @@ import { Processor, type Policy } from "./machine/processor.js";
 import { readRegister, writeRegister } from "./machine/register-access.js";
 import { Runner, type Ending } from "./machine/runner.js";
 import { Wrapper } from "./machine/wrapper.js";
-import { checkAddress, checkChoice, checkInteger, checkLoadOptions, checkRunOptions } from "./options.js";
+import {
+  checkAddress,
+  checkBytes,
+  checkChoice,
+  checkInteger,
+  checkLoadOptions,
+  checkPickOptions,
+  checkRunOptions,
+} from "./options.js";
 import { TrackedFunction } from "./picks/call-tracker.js";
 import type { EquivalentsHost } from "./picks/equivalents.js";
 import { resolvePicks } from "./picks/resolve.js";
@@ -71,6 +79,7 @@ export class Simulation implements Simulator {
   }
 
   async pick(options: PickOptions): ReturnType<Simulator["pick"]> {
+    checkPickOptions(options);
     this.requireIdle();
     const { policy, picked, equivalents } = await resolvePicks(options, this.equivalentsHost(), () => this.identify());
     if (this.options.profile && picked.length > 0)
@@ -126,6 +135,7 @@ export class Simulation implements Simulator {
   }
 
   writeMemory(address: number, bytes: Uint8Array): void {
+    checkBytes("what is written", bytes);
     this.requireRam(address, bytes.length);
     this.processor.core.memory.write(address, bytes);
   }

@@ -42,7 +42,11 @@ export class Processor {
     private readonly options: ProcessorOptions,
   ) {
     this.calls = new CallTracker(core);
-    this.translator = new Translator(core, options.hotRuns);
+    this.translator = new Translator(
+      core,
+      (trap) => this.calls.startsWithLoop(this.functions.get(trap)!),
+      options.hotRuns,
+    );
     this.interpreter = new Interpreter(core);
     this.configure(this.policy, this.functions);
   }

@@ -82,6 +82,10 @@ export class CallTracker {
     return exchangeLocation(this.core.words[LR]);
   }
 
+  startsWithLoop(callee: TrackedFunction): boolean {
+    return (callee.mayLoopToEntry ??= mayLoopToEntry(callee.symbol, this.core.memory));
+  }
+
   /** The core stands at the entry of `callee`, whose own code is about to run. */
   open(callee: TrackedFunction): void {
     const { stack, core } = this;
@@ -164,8 +168,7 @@ export class CallTracker {
 
   /** At the entry again: either nothing has run, or a loop starts there, or untracked functions have jumped back. */
   private staysInCall({ startInstructions }: Call, callee: TrackedFunction): boolean {
-    if (startInstructions === this.core.instructions) return true;
-    return (callee.mayLoopToEntry ??= mayLoopToEntry(callee.symbol, this.core.memory));
+    return startInstructions === this.core.instructions || this.startsWithLoop(callee);
   }
 
   /** As after a longjmp or an exception that the direct caller catches. SP is then just as it was at the entry. */

@@ -55,8 +55,8 @@ async function makerFor(mode: string, identify: () => ImageIdentity): Promise<Ma
   const { readProfile } = await import("../profile-file.js");
   const { functions } = readProfile(argument, identify());
   return ({ name, address }) => {
-    const entry = functions.find((each) => each.address === address && each.calls > 0);
-    if (entry) return new MeanEstimator(mode, entry.totalCycles, entry.calls);
+    const entry = functions.find((each) => each.address === address && each.outermostCalls > 0);
+    if (entry) return new MeanEstimator(mode, entry.totalCycles, entry.outermostCalls);
     throw new InputError(`${printable(argument)} has no call of ${name}; profile a run that calls it`);
   };
 }

@@ -17,6 +17,8 @@ export interface DiscoveryRules {
   tableTargets(end: Location): Iterable<Location>;
   /** Whether a new destination of a table jump should come back for a new translation. */
   learnsTables: boolean;
+  /** False if a jump to the root is a new call, which must pass its trap. */
+  loopsToRoot: boolean;
 }
 
 export interface Discovery {
@@ -73,8 +75,10 @@ class Explorer {
     const inlined = frames.length > 0;
     const nodes = new Map<Location, Node>();
     for (const location of blocks.keys()) nodes.set(location, { location, instructions: [], inlined });
+    const [entry] = nodes.values();
     const target = (location: Location): Target => {
       const node = nodes.get(location);
+      if (node === entry && !inlined && !this.rules.loopsToRoot) return { location };
       return node ? { location, node } : { location, cold: this.rules.admit(location, inlined) === "cold" };
     };
 
@@ -94,7 +98,7 @@ class Explorer {
         if (flow.kind !== "straight") node.jump = this.jumpOf(block, target, frames);
       }
     }
-    return nodes.values().next().value!;
+    return entry;
   }
 
   private successors({ flow, end }: Block): Location[] {

@@ -41,9 +41,10 @@ export class Translator {
   private lazyRegions: Regions | undefined;
   private readonly plans = new WeakMap<Region, Plan>();
 
-  /** `hotRuns` is only given by tests. */
+  /** `startsWithLoop` is asked about traps. `hotRuns` is only given by tests. */
   constructor(
     private readonly core: Core,
+    private readonly startsWithLoop: (trap: Location) => boolean,
     readonly hotRuns = HOT_RUNS,
   ) {
     this.history = new History(core, (source) => this.lazyRegions?.removeMadeFrom(source));
@@ -139,6 +140,7 @@ export class Translator {
       admit,
       tableTargets: (end) => this.history.tableTargets(end),
       learnsTables: !eager,
+      loopsToRoot: !blocks.isTrap(root) || this.startsWithLoop(root),
     });
   }
 

@@ -110,17 +110,24 @@ async function expectRefusal(act: () => unknown, cause: string) {
 describe("bad input", () => {
   test.each([
     [{ cpu: "z80" }, "unknown core"],
+    [{ cpu: 7 }, "cpu"],
     [{ clockHz: 0 }, "clock"],
     [{ clockHz: NaN }, "clock"],
     [{ sync: "loose" }, "sync"],
     [{ unmapped: "ignore" }, "unmapped"],
     [{ ram: [2 ** 32] }, "address"],
+    [{ ram: 0x20000000 }, "ram"],
     [{ ram: Array.from({ length: 16 }, (_, window) => window * 2 ** 28) }, "one free"],
+    [{ args: "a b" }, "args"],
+    [{ args: [5] }, "args"],
+    [{ stdin: "text" }, "stdin"],
   ])("to load: %j", (options, cause) => expectRefusal(() => load(endless, options as object), cause));
 
   const calls: [string, (simulator: Simulator) => unknown][] = [
     ["native must be", (s) => s.pick({ native: "main" as never })],
+    ["native", (s) => s.pick({ native: 5 as never })],
     ["printf", (s) => s.pick({ native: ["prinft"] })],
+    ["impl", (s) => s.pick({ impl: "file.ts" as never })],
     ["missing.ts", (s) => s.pick({ impl: ["missing.ts"] })],
     ["timing", (s) => s.pick({ timing: "fixed:1" as never })],
     ["unknown timing", (s) => s.pick({ native: ["main"], timing: ["guess"] })],
@@ -138,6 +145,8 @@ describe("bad input", () => {
     ["length", (s) => s.readMemory(0, -1)],
     ["no memory", (s) => s.readMemory(0x0ffffffe, 4)],
     ["no memory", (s) => s.writeMemory(0x70000000, words(1))],
+    ["Uint8Array", (s) => s.writeMemory(0x100, "text" as never)],
+    ["Uint8Array", (s) => s.writeMemory(0x100, Uint32Array.of(0x12345678) as never)],
     ["no symbol", (s) => s.addressOf("nothing")],
     ["interrupt line", (s) => s.setInterrupt("nmi" as never, true)],
   ];

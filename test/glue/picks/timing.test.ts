@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import type { Profile } from "../../../glue/index.js";
-import { costsOf, equivalentsOf, folder, profileOf, runOnce, start, STATES } from "../../support/library.js";
+import { costsOf, equivalentsOf, folder, profileOf, results, runOnce, start, STATES } from "../../support/library.js";
 import { EXIT, EXIT_CYCLES, smallImage } from "../../support/small-image.js";
 import { firmware, projectFile } from "../../tools/tandem.js";
 
@@ -126,13 +126,25 @@ describe.each(STATES)("in %s state", (state) => {
     const options = { args: [name] };
     const profile = await profileOf(control, options);
     const costs = costsOf(profile.functions);
+    const timing = [saved(profile)];
     for (const [picked, count] of Object.entries(calls)) {
       expect(costs[picked].calls, picked).toBe(count);
       const alone = await runOnce(control, { native: [picked] }, options);
-      // Translated code takes a cycle of direct branches through one picked function for a loop.
-      const uncounted = state === "arm" && picked.startsWith("is_") && { calls: expect.any(Number) };
-      expect.soft(costsOf(alone.functions)).toEqual({ [picked]: { ...costs[picked], ...uncounted } });
+      expect.soft(costsOf(alone.functions)).toEqual({ [picked]: costs[picked] });
+      const estimated = await runOnce(control, { native: [picked], timing }, options);
+      expect.soft(estimated.cycles, `${picked} with its profile`).toBe(profile.cycles);
     }
+    const together = await runOnce(control, { native: Object.keys(calls), timing }, options);
+    expect(together.cycles, "all with their profile").toBe(profile.cycles);
+  });
+
+  test("abi has no error with its equivalents and its own profile", async () => {
+    const image = firmware(`abi.${state}`);
+    const profile = await profileOf(image);
+    // None of these is called both inside and outside another, where a mean could not fit both.
+    const native = ["descend", "make_squares", "sum_and_free", "call_back", "call_back_real"];
+    const report = await runOnce(image, { native, impl: equivalentsOf("abi"), timing: [saved(profile)] });
+    expect(results(report)).toMatchObject({ exitCode: 0, cycles: profile.cycles });
   });
 });
 
