@@ -24,6 +24,9 @@ export function checkAccess(emitter: Emitter, { location, widthBytes, spanBytes,
   if (spanBytes > widthBytes) {
     pushOutsideRam(emitter, spanBytes - widthBytes, 0);
     code.op(Op.or);
+    // WebAssembly's offsets do not wrap around the top of memory.
+    const { memory } = emitter.core;
+    if (memory.isRam(0) && memory.isRam(-1)) code.get(Local.address).with(Op.gtU, -spanBytes).op(Op.or);
   }
   if (writes) {
     pushCodeMarks(emitter, spanBytes - widthBytes);

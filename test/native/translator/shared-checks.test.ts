@@ -1,8 +1,19 @@
 /** Accesses just beyond what an earlier or a cheaper check covers. Random programs seldom hit these. */
 import { expect, test } from "vitest";
 import { CODE, DATA, onEveryEngine } from "../../support/cases.js";
+import { machineCode } from "../../support/encoder.js";
+import { Rig } from "../../support/rig.js";
 
 const DATA_ABORT = 0x10;
+
+test.each(["none", "all"] as const)("a block transfer wraps around the top of memory, with native %s", (policy) => {
+  const rig = new Rig({ policy, ram: [0, 0xf0000000] });
+  const { memory, registers, words } = rig.core;
+  memory.write(CODE, machineCode("e8810005 stm r1, {r0, r2}", "e8910018 ldm r1, {r3, r4}", "e1000070 hlt"));
+  registers.location = CODE;
+  words.set([7, -4, 9]);
+  expect([rig.run(1000), words[3], words[4], memory.words[0]]).toEqual(["exit", 7, 9, 9]);
+});
 
 onEveryEngine((run) => {
   test.each([
