@@ -26,7 +26,7 @@ export interface LoadOptions {
   stderr?: (bytes: Uint8Array) => void;
   /** Sees the input as the guest consumes it, so that a run can be repeated. A read at the end is empty. */
   onStdinRead?: (bytes: Uint8Array) => void;
-  /** Gets one line when the guest is refused a path or a host command. */
+  /** Gets one line for each oddity that does not end the run, such as a refused path. */
   onWarning?: (text: string) => void;
   /** Measures every function; see `Simulator.profile`. No function can be picked then. */
   profile?: boolean;
@@ -37,8 +37,12 @@ export interface PickOptions {
   native?: "auto" | "none" | "all" | readonly string[];
   /** Files of equivalents. */
   impl?: readonly string[];
+  /** Compiler options for the C files in `impl`, one to an element. */
+  cflags?: readonly string[];
   /** Entries of the form `[FUNCTION=]MODE`. */
   timing?: readonly string[];
+  /** Runs each call of an equivalent both ways. The first difference ends the run as a fault. */
+  verify?: boolean;
 }
 
 export interface RunOptions {
@@ -65,6 +69,9 @@ export interface FunctionReport {
   calls: number;
   /** Including what the function calls. */
   cycles: number;
+  /** With fitted timing: the calls that were measured, and the standard error of `cycles`. */
+  sampledCalls?: number;
+  expectedErrorPercent?: number;
 }
 
 export interface FaultReport {
@@ -96,6 +103,10 @@ export interface RunReport {
   hostSeconds: number;
   /** The picked functions. */
   functions: FunctionReport[];
+  /** The standard error of `cycles`, if every estimate in it is fitted. */
+  expectedErrorPercent?: number;
+  /** With `verify`: the calls that were equal both ways. */
+  verifiedCalls?: number;
   fault?: FaultReport;
 }
 
@@ -126,6 +137,19 @@ export interface Profile {
   functions: ProfileEntry[];
 }
 
+/** What fitted timing has measured. Saved as JSON, it is what `fitted:FILE` reads. */
+export interface Fit {
+  format: 1;
+  kind: "fit";
+  image: ImageIdentity;
+  functions: {
+    name: string;
+    address: number;
+    moduleSha256: string;
+    samples: { cycles: number; scaleCycles: number; counts: number[] }[];
+  }[];
+}
+
 export type RegisterName =
   `r${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}` | "sp" | "lr" | "pc" | "cpsr" | "spsr";
 
@@ -136,6 +160,8 @@ export interface Simulator {
   run(options?: RunOptions): Promise<RunReport>;
   /** Needs the `profile` load option. */
   profile(): Profile;
+  /** Of the picked functions with fitted timing. */
+  fit(): Fit;
   /** `pc` is the address of the next instruction. */
   readRegister(name: RegisterName): number;
   writeRegister(name: RegisterName, value: number): void;

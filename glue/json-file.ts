@@ -1,10 +1,23 @@
 import { readFileSync, statSync } from "node:fs";
-import type { z } from "zod";
+import { z } from "zod";
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
+import type { ImageIdentity } from "./api.js";
 import { describeFileError } from "./file-errors.js";
 
 const MAX_FILE_MIB = 256;
+
+export const imageSchema = z.object({ name: z.string(), sha256: z.string() });
+
+/** Cycles that were measured on any other build would be wrong without a sign of it. */
+export function requireSameBuild(
+  path: string,
+  saved: { kind: string; image: ImageIdentity },
+  image: ImageIdentity,
+): void {
+  if (saved.image.sha256 === image.sha256) return;
+  throw new InputError(printable(`${path} is the ${saved.kind} of another build than ${image.name}; make it again`));
+}
 
 /** Reads a file that Tandem has saved. `expected` completes "it is not ...". */
 export function readJsonFile<Contents>(path: string, schema: z.ZodType<Contents>, expected: string): Contents {

@@ -16,9 +16,10 @@ export function checkLoadOptions({ args = [], cpu, clockHz, sync, unmapped, ram 
   for (const address of ram) checkAddress(address);
 }
 
-export function checkPickOptions({ native = [], impl = [], timing = [] }: PickOptions): void {
+export function checkPickOptions({ native = [], impl = [], cflags = [], timing = [] }: PickOptions): void {
   if (typeof native !== "string") checkStrings("native", native);
   checkStrings("impl", impl);
+  checkStrings("cflags", cflags);
   checkStrings("timing", timing);
 }
 

@@ -2,7 +2,7 @@ import type { Image } from "../iss/elf/image.js";
 import { printable } from "../iss/elf/printable.js";
 import { GuestFault, InputError } from "../iss/errors.js";
 import { Kernel } from "../kernel/sldl/kernel.js";
-import type { ImageIdentity, LoadOptions, Outcome, PickOptions, Profile, RegisterName } from "./api.js";
+import type { Fit, ImageIdentity, LoadOptions, Outcome, PickOptions, Profile, RegisterName } from "./api.js";
 import type { RunOptions, RunReport, Simulator } from "./api.js";
 import { identify } from "./image-file.js";
 import { boot, DEFAULT_CPU } from "./machine/boot.js";
@@ -22,7 +22,9 @@ import {
 } from "./options.js";
 import { TrackedFunction } from "./picks/call-tracker.js";
 import type { EquivalentsHost } from "./picks/equivalents.js";
+import { buildFit } from "./picks/fitted/fit.js";
 import { resolvePicks } from "./picks/resolve.js";
+import { reportPicks, warnOfUncalled } from "./picks/summary.js";
 import { buildProfile } from "./profile.js";
 import { writeFully } from "./semihosting/host-streams.js";
 import { Semihost } from "./semihosting/semihost.js";
@@ -67,7 +69,7 @@ export class Simulation implements Simulator {
     };
     // The folder is left out, as start-up code would take longer over a longer path.
     this.semihost = new Semihost(target, { ...options, image, programName: name.replace(/^.*[/\\]/s, "") });
-    this.traps = new HostTraps(core, image.symbols, this.semihost);
+    this.traps = new HostTraps(core, image.symbols, this.semihost, () => this.processor.equivalents.trial?.hostCalls);
     this.processor = new Processor(core, {
       serveTrap: this.traps.serve,
       abortsOnUnmapped: options.unmapped === "abort",
@@ -87,6 +89,7 @@ export class Simulation implements Simulator {
     this.requireIdle();
     this.picked = picked;
     this.traps.equivalents = equivalents;
+    this.processor.equivalents.verifies = options.verify === true;
     if (!this.options.profile || this.processor.cycles === 0) this.configure(policy);
     return picked.map(({ symbol, native }) => ({
       name: symbol.name,
@@ -119,6 +122,10 @@ export class Simulation implements Simulator {
   profile(): Profile {
     if (!this.options.profile) throw new InputError("load the image with the option `profile` to get a profile");
     return buildProfile(this.processor, this.profiled, this.identify());
+  }
+
+  fit(): Fit {
+    return buildFit(this.picked, this.identify());
   }
 
   readRegister(name: RegisterName): number {
@@ -167,6 +174,7 @@ export class Simulation implements Simulator {
       core: processor.core,
       symbols: this.image.symbols,
       runCallback: (target) => processor.runCallback(target, (pause) => this.runner!.turnInCallback(pause)),
+      onWarning: (line) => this.options.onWarning?.(line),
       onTrace: (line) => {
         semihost.flush();
         stderr(new TextEncoder().encode(`${line}\n`));
@@ -178,9 +186,8 @@ export class Simulation implements Simulator {
     const { processor, traps } = this;
     const { core } = processor;
     if (outcome === "exited" && traps.exit?.message) this.options.onWarning?.(traps.exit.message);
-    const functions = [...processor.calls.totals(this.picked)].map(([{ symbol, native, calls }, { cycles }]) => {
-      return { name: symbol.name, engine: native!.engine, timing: native!.estimator.mode, calls, cycles };
-    });
+    const uncalled = outcome === "exited" && warnOfUncalled(this.picked);
+    if (uncalled) this.options.onWarning?.(uncalled);
     return {
       format: 1,
       kind: "run",
@@ -193,7 +200,8 @@ export class Simulation implements Simulator {
       instructions: core.instructions,
       nativeInstructions: processor.translator.instructions,
       hostSeconds: this.hostSeconds,
-      functions,
+      ...reportPicks(this.picked, processor.calls, processor.cycles),
+      ...(processor.equivalents.verifies && { verifiedCalls: processor.equivalents.verifiedCalls }),
       ...(fault && {
         fault: await (await import("./faults/fault-report.js")).reportFault(fault, core, this.image.symbols),
       }),

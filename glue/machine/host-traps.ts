@@ -4,8 +4,10 @@ import type { SymbolTable } from "../../iss/elf/symbols.js";
 import { GuestFault } from "../../iss/errors.js";
 import { Exceptions, hasHandler } from "../../iss/exceptions.js";
 import { addressOf, type Instruction, type Trap } from "../../iss/instruction.js";
-import type { Equivalent } from "../picks/equivalents.js";
-import type { Semihost } from "../semihosting/semihost.js";
+import type { Equivalent } from "../picks/equivalent.js";
+import { isStubTrap, originalOfStub } from "../picks/stubs.js";
+import type { HostCallLog } from "../picks/trials/host-call-log.js";
+import type { Semihost, SemihostResult } from "../semihosting/semihost.js";
 import type { TrapServer } from "./processor.js";
 
 /** The comment fields, in ARM and in Thumb state. */
@@ -13,7 +15,6 @@ const SEMIHOSTING: Partial<Record<Trap["kind"], [arm: number, thumb: number]>> =
   softwareInterrupt: [0x123456, 0xab],
   halt: [0xf000, 0x3c],
 };
-const STUB_COMMENT = 0x800000;
 
 export interface GuestExit {
   status: number;
@@ -28,19 +29,21 @@ export class HostTraps {
     private readonly core: Core,
     private readonly symbols: SymbolTable,
     private readonly semihost: Semihost,
+    /** That of the trial, while there is one. */
+    private readonly hostCallLog: () => HostCallLog | undefined,
   ) {}
 
   readonly serve: TrapServer = (instruction) => {
     const { action, thumb } = instruction;
     if (action.comment === SEMIHOSTING[action.kind]?.[Number(thumb)]) return this.serveSemihosting(instruction);
-    if (action.kind === "softwareInterrupt" && (action.comment & ~0xff) === STUB_COMMENT)
-      return this.serveStub(instruction);
+    if (isStubTrap(action)) return this.serveStub(instruction);
     return undefined;
   };
 
   private serveSemihosting(instruction: Instruction<Trap>): ReturnType<TrapServer> {
     const { words } = this.core;
-    const result = this.semihost.call(words[0], words[1]);
+    const live = (): SemihostResult => this.semihost.call(words[0], words[1]);
+    const result = this.hostCallLog()?.call(words[0] >>> 0, words[1] >>> 0, live) ?? live();
     if (result.kind === "wait") return "input";
     this.core.retireTrap(instruction);
     if (result.kind === "exit") {
@@ -51,27 +54,27 @@ export class HostTraps {
     return "served";
   }
 
-  /** A stub stands for the function that holds it. The paper keeps that function's code as `interpreted_NAME`. */
+  /** A stub stands for the function that holds it. */
   private serveStub(instruction: Instruction<Trap>): ReturnType<TrapServer> {
     const { core, symbols } = this;
     const address = addressOf(instruction.location);
     const owner = symbols.functionAt(address);
     const atEntry = owner?.address === address;
-    const [original] = atEntry ? symbols.matchFunctions(`interpreted_${owner.aliases[0]}`) : [];
+    const original = atEntry ? originalOfStub(owner, symbols) : undefined;
     if (original) {
       core.retireTrap(instruction);
       core.registers.location = original.address | Number(original.thumb);
       return "served";
     }
 
-    const equivalent = this.equivalents.find(({ candidates }) => owner && candidates.includes(owner));
+    const equivalent = this.equivalents.find(({ spec: { candidates } }) => owner && candidates.includes(owner));
     if (!equivalent && hasHandler(Exceptions.softwareInterrupt, core.memory)) return undefined;
     const stub = `the stub swi 0x${instruction.action.comment.toString(16)}`;
     if (!equivalent) {
       const name = owner?.name ?? "like the function that holds it";
       throw new GuestFault(`${stub} has no equivalent`, `give --impl a file with an export named ${name}`);
     }
-    if (!atEntry && equivalent.usesStack) {
+    if (!atEntry && equivalent.spec.stackArgumentBytes > 0) {
       throw new GuestFault(`${stub} has stack arguments, so it must be its function's first instruction`);
     }
     equivalent.call();

@@ -1,11 +1,12 @@
 import { Heat, type Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
-import { LR, SP, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
+import { LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
 import { Interpreter } from "../../iss/interpreter/interpreter.js";
 import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import { Translator } from "../../native/translator/translator.js";
 import { CallTracker, type TrackedFunction } from "../picks/call-tracker.js";
+import { EquivalentCalls, ExitInCallback, JumpOutOfEquivalent } from "./equivalent-calls.js";
 
 /** What runs natively outside picked functions. */
 export type Policy = "none" | "auto" | "all";
@@ -30,6 +31,7 @@ const TURN_EQUIVALENT_CALLS = 4096;
 /** A core with both engines. It passes control between them, and to equivalents. */
 export class Processor {
   readonly calls: CallTracker;
+  readonly equivalents: EquivalentCalls;
   readonly translator: Translator;
   private readonly interpreter: Interpreter;
   private policy: Policy = "auto";
@@ -42,6 +44,7 @@ export class Processor {
     private readonly options: ProcessorOptions,
   ) {
     this.calls = new CallTracker(core);
+    this.equivalents = new EquivalentCalls(core, this.calls);
     this.translator = new Translator(
       core,
       (trap) => this.calls.startsWithLoop(this.functions.get(trap)!),
@@ -58,13 +61,16 @@ export class Processor {
 
   /** Puts a trap at the entry of each of `functions`. */
   configure(policy: Policy, functions: ReadonlyMap<Location, TrackedFunction>): void {
+    this.equivalents.abandonTrial();
     this.calls.closeAll();
     this.policy = policy;
     this.functions = functions;
     this.translator.forgetCode();
     this.core.blocks.setTraps(new Set(functions.keys()));
-    this.interpreter.onTableJump =
-      policy === "none" ? undefined : (from, to) => this.translator.history.noteTableJump(from.end, to);
+    const translates = policy !== "none" || functions.size > 0;
+    this.interpreter.onTableJump = translates
+      ? (from, to) => this.translator.history.noteTableJump(from.end, to)
+      : undefined;
   }
 
   /** Starts instructions while fewer than `budgetCycles` have passed. */
@@ -117,15 +123,15 @@ export class Processor {
     try {
       const block = core.blocks.at(core.registers.location);
       if (block.heat >= Heat.trap && this.enterFunction(block)) return;
-      const eager = this.policy === "all" || calls.inTranslatedFunction;
-      const entry = (eager || this.policy === "auto") && this.translator.entryFor(block, eager, budgetCycles);
-      if (!entry) return this.interpret(block, budgetCycles, eager);
+      const policy = this.policyNow();
+      const entry = policy !== "none" && this.translator.entryFor(block, policy === "all", budgetCycles);
+      if (!entry) return this.interpret(block, budgetCycles, policy);
 
       const endCycles = core.cycles + budgetCycles;
       const stop = this.translator.run(entry, budgetCycles);
       if (stop === "returned") calls.noteJump();
       if (stop === "needsInterpreter" && core.cycles < endCycles) {
-        this.interpret(core.blocks.at(core.registers.location), endCycles - core.cycles, eager);
+        this.interpret(core.blocks.at(core.registers.location), endCycles - core.cycles, policy);
       }
     } catch (error) {
       if (!(error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped)) throw error;
@@ -133,9 +139,16 @@ export class Processor {
     }
   }
 
-  private interpret(block: Block, budgetCycles: number, eager: boolean): void {
+  private policyNow(): Policy {
+    // Translated code cannot keep a journal.
+    if (this.core.memory.journal !== undefined) return "none";
+    if (this.policy === "all" || this.calls.inTranslatedFunction) return "all";
+    return this.equivalents.trial === undefined ? this.policy : "auto";
+  }
+
+  private interpret(block: Block, budgetCycles: number, policy: Policy): void {
     const { interpreter, core } = this;
-    interpreter.handOverHeat = eager ? 0 : this.policy === "auto" ? this.translator.hotRuns : Heat.trap;
+    interpreter.handOverHeat = policy === "all" ? 0 : policy === "auto" ? this.translator.hotRuns : Heat.trap;
     const stop = interpreter.run(block, budgetCycles);
     if (stop === "yielded") return;
     if (stop === "returned") return this.calls.noteJump();
@@ -150,30 +163,10 @@ export class Processor {
     // Any block can get this hot by running for long enough.
     block.heat = tracked ? Heat.trap : 0;
     if (!tracked) return false;
-    const equivalent = tracked.native?.equivalent;
-    if (!equivalent || !tracked.native!.estimator.ready) {
-      this.calls.open(tracked);
-      return false;
-    }
-
-    const { core, calls } = this;
-    const { words } = core;
-    const [returnTo, stackPointer] = [calls.returnLocation(), words[SP]];
-    const call = calls.beginEquivalent(tracked);
-    try {
-      equivalent();
-      core.registers.location = returnTo;
-      words[SP] = stackPointer;
-    } catch (error) {
-      if (!(error instanceof JumpOutOfEquivalent)) throw error;
-    }
-    core.memory.code.checkGeneratedCode();
-    calls.endEquivalent(call);
-    if (--this.callsUntilTurn === 0) [this.callsUntilTurn, this.pause] = [TURN_EQUIVALENT_CALLS, "turn"];
-    return true;
+    const done = this.equivalents.enter(tracked);
+    // A callback of an equivalent that ran dry may have exited.
+    if (this.pause === "exit") this.pause = undefined;
+    if (done && --this.callsUntilTurn === 0) [this.callsUntilTurn, this.pause] = [TURN_EQUIVALENT_CALLS, "turn"];
+    return done;
   }
 }
-
-/** These unwind the host's stack through an equivalent. */
-class ExitInCallback extends Error {}
-class JumpOutOfEquivalent extends Error {}

@@ -32,8 +32,9 @@ function layOut(params: readonly ValueType[]): { starts: number[]; stackWords: n
   return { starts, stackWords: Math.max(0, next - ARGUMENT_REGISTERS) };
 }
 
-export function usesStack({ params }: Signature): boolean {
-  return layOut(params).stackWords > 0;
+/** How much of the stack holds arguments, and how many registers the result. */
+export function footprintOf({ params, result }: Signature): { stackArgumentBytes: number; resultWords: number } {
+  return { stackArgumentBytes: 4 * layOut(params).stackWords, resultWords: result ? (isWide(result) ? 2 : 1) : 0 };
 }
 
 /** Wraps `run`, so that it takes its arguments from the core and leaves its result there. */
@@ -86,6 +87,7 @@ function readWord({ words, memory }: Core, index: number): number {
 }
 
 function writeWord({ words, memory }: Core, index: number, value: number): void {
+  const address = (words[SP] >>> 0) + 4 * (index - ARGUMENT_REGISTERS);
   if (index < ARGUMENT_REGISTERS) words[index] = value;
-  else memory.words[(words[SP] >>> 2) + index - ARGUMENT_REGISTERS] = value;
+  else memory.write(address, new Uint8Array(Int32Array.of(value).buffer));
 }

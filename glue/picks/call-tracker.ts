@@ -4,7 +4,9 @@ import { addressOf, exchangeLocation, LR, SP, type Location } from "../../iss/in
 import { Mode } from "../../iss/registers.js";
 import type { Engine } from "../api.js";
 import { mayLoopToEntry } from "./entry-loop.js";
+import type { Equivalent } from "./equivalent.js";
 import type { Estimator } from "./estimators.js";
+import type { Ending } from "./trials/trial.js";
 
 /** Each costs a hand-over, which a loop around a switch in a function without a frame must not pay for ever. */
 const MAX_FRAMELESS_JUMPS = 16;
@@ -23,8 +25,8 @@ export class TrackedFunction {
 
   constructor(
     readonly symbol: FunctionSymbol,
-    /** `equivalent` takes its arguments from the core, and leaves its result there. */
-    readonly native?: { engine: Engine; estimator: Estimator; equivalent?: () => void },
+    /** A stub has no code of its own. */
+    readonly native?: { engine: Engine; estimator: Estimator; equivalent?: Equivalent; hasOwnCode: boolean },
   ) {}
 }
 
@@ -46,6 +48,9 @@ export interface Call {
   /** Jumps with SP as it was at the entry that did not end the call. */
   framelessJumps: number;
   open: boolean;
+  /** These two are for a call that an equivalent has made before, in a trial. */
+  calledBackCycles: number | undefined;
+  onEnd: ((ending: Ending, cycles: number) => void) | undefined;
 }
 
 export interface Totals {
@@ -94,7 +99,7 @@ export class CallTracker {
       const running = stack[stack.length - 1];
       if (running.callee === callee && this.staysInCall(running, callee)) return;
       // A cycle of tail calls has come round. The first call of each member stays open, and the latest call.
-      if (running.repeats) this.close(true);
+      if (running.repeats) this.close("returned");
     }
     const translated = callee.native?.engine === "translated";
     const call = this.push(callee, translated && callee.native!.estimator.ready, translated, false);
@@ -102,6 +107,28 @@ export class CallTracker {
     // Start-up code sets SP as it likes, and never returns.
     if (core.instructions === 0) call.stackPointer = 2 ** 32 - 1;
     this.watch();
+  }
+
+  /** Like `open`, after the equivalent has run. With `calledBackCycles`, the call costs what that one would have. */
+  openTrial(callee: TrackedFunction, calledBackCycles: number | undefined, onEnd: Call["onEnd"]): void {
+    const call = this.push(callee, calledBackCycles !== undefined, false, false);
+    call.calledBackCycles = calledBackCycles;
+    call.onEnd = onEnd;
+    this.watch();
+  }
+
+  /** Runs something that is going to be undone. It ends no open call, and simulated time stands still. */
+  withoutTime<Result>(run: () => Result): Result {
+    const { frozenAtCycles } = this;
+    this.frozenAtCycles ??= this.core.cycles;
+    this.estimatedCalls++;
+    const depth = this.stack.length;
+    this.push(undefined, false, false, true);
+    const result = run();
+    this.stack.length = depth;
+    this.estimatedCalls--;
+    this.frozenAtCycles = frozenAtCycles;
+    return result;
   }
 
   openCallback(): Call {
@@ -116,7 +143,7 @@ export class CallTracker {
 
   /** The core stands where the call has gone on to. */
   endEquivalent(call: Call): void {
-    while (call.open) this.close(false);
+    while (call.open) this.close("left");
     this.noteJump();
   }
 
@@ -129,13 +156,13 @@ export class CallTracker {
       if (call.endsItself || call.mode !== this.stackMode()) break;
       const returned = core.registers.location === call.returnTo && stackPointer >= call.stackPointer;
       if (!returned && stackPointer <= call.stackPointer && !this.hasLandedInCaller(call)) break;
-      this.close(returned);
+      this.close(returned ? "returned" : "left");
     }
     this.watch();
   }
 
   closeAll(): void {
-    while (this.stack.length > 0) this.close(false);
+    while (this.stack.length > 0) this.close("exited");
     this.watch();
   }
 
@@ -195,7 +222,7 @@ export class CallTracker {
     endsItself: boolean,
   ): Call {
     const { core } = this;
-    const call = {
+    const call: Call = {
       callee,
       returnTo: this.returnLocation(),
       stackPointer: core.words[SP] >>> 0,
@@ -209,6 +236,8 @@ export class CallTracker {
       repeats: false,
       framelessJumps: 0,
       open: true,
+      calledBackCycles: undefined,
+      onEnd: undefined,
     };
     this.stack.push(call);
     if (callee) {
@@ -220,7 +249,7 @@ export class CallTracker {
     return call;
   }
 
-  private close(returned: boolean): void {
+  private close(ending: Ending): void {
     const { core, stack } = this;
     const call = stack.pop()!;
     const { callee } = call;
@@ -228,7 +257,10 @@ export class CallTracker {
     if (call.translated) this.translatedCalls--;
     if (call.estimated) {
       // A recursive call is paid for with the outermost one.
-      if (callee!.openCalls === 1) core.cycles = call.startCycles + callee!.native!.estimator.nextCycles();
+      if (callee!.openCalls === 1) {
+        const calledBackCycles = call.calledBackCycles ?? core.cycles - call.startCycles;
+        core.cycles = call.startCycles + callee!.native!.estimator.nextCycles(calledBackCycles);
+      }
       if (--this.estimatedCalls === 0) this.frozenAtCycles = undefined;
     }
     const cycles = core.cycles - call.startCycles;
@@ -237,7 +269,8 @@ export class CallTracker {
     callee.selfCycles += cycles - call.calleeCycles;
     if (--callee.openCalls > 0) return;
     callee.cycles += cycles;
-    if (returned && !call.estimated) callee.native?.estimator.learn(cycles);
+    if (ending === "returned" && !call.estimated) callee.native?.estimator.learn(cycles);
+    call.onEnd?.(ending, cycles);
   }
 
   private watch(): void {

@@ -1,38 +1,34 @@
 /** Binds files of equivalents to an image: their imports to its symbols, their exports to its functions. */
 import type { Core } from "../../iss/core.js";
 import { printable } from "../../iss/elf/printable.js";
-import type { FunctionSymbol, SymbolInfo, SymbolTable } from "../../iss/elf/symbols.js";
-import { GuestFault, InputError } from "../../iss/errors.js";
+import type { SymbolInfo, SymbolTable } from "../../iss/elf/symbols.js";
+import { InputError } from "../../iss/errors.js";
 import type { Location } from "../../iss/instruction.js";
 import { Area } from "../../iss/memory/layout.js";
 import { buildEquivalents, type Bindings, type Equivalents } from "../../native/equivalents/build.js";
-import type { TargetImport, WasmFunction } from "../../native/equivalents/build.js";
-import type { Engine } from "../api.js";
-import { calledByTarget, callingTarget, usesStack } from "./aapcs.js";
+import type { TargetImport } from "../../native/equivalents/build.js";
+import { calledByTarget, callingTarget, footprintOf } from "./aapcs.js";
+import { isClone } from "./clones.js";
+import { Equivalent } from "./equivalent.js";
+import { ModuleInstances } from "./module-instances.js";
 
 const PLACE_BYTES = 16 * 2 ** 20;
 const MAX_FILES = Math.floor((Area.equivalentsEnd - Area.equivalents) / PLACE_BYTES);
-
-export interface Equivalent {
-  name: string;
-  file: string;
-  engine: Engine;
-  /** The image's functions of that name. */
-  candidates: FunctionSymbol[];
-  usesStack: boolean;
-  /** Takes its arguments from the core, and leaves its result there. */
-  call(): void;
-}
 
 export interface EquivalentsHost {
   core: Core;
   symbols: SymbolTable;
   runCallback(target: Location): void;
   onTrace(line: string): void;
+  onWarning(line: string): void;
 }
 
 /** Nothing is written to memory until an equivalent is first called, so a refused choice leaves the old one intact. */
-export async function loadEquivalents(files: readonly string[], host: EquivalentsHost): Promise<Equivalent[]> {
+export async function loadEquivalents(
+  files: readonly string[],
+  cflags: readonly string[],
+  host: EquivalentsHost,
+): Promise<Equivalent[]> {
   const distinct = [...new Set(files)];
   if (distinct.length > MAX_FILES) throw new InputError(`there is room for at most ${MAX_FILES} files of equivalents`);
   const equivalents: Equivalent[] = [];
@@ -51,25 +47,24 @@ function bind(module: Equivalents, host: EquivalentsHost): Equivalent[] {
   const bindings: Bindings = Object.fromEntries(
     module.imports.map((each) => [each.name, bindImport(each, file, host)]),
   );
-  let exports: Record<string, WasmFunction> | undefined;
+  const instances = new ModuleInstances(file, module.wasm, core.memory, (wasm) =>
+    module.instantiate(core.memory.wasm, bindings, host.onTrace, wasm),
+  );
 
-  const equivalents = [...module.functions].map(([name, signature]) => {
-    let marshalled: (() => void) | undefined;
-    const call = (): void => {
-      exports ??= module.instantiate(core.memory.wasm, bindings, host.onTrace);
-      marshalled ??= calledByTarget(core, signature, exports[name]);
-      try {
-        marshalled();
-      } catch (error) {
-        // V8 reports an overflow of its own stack as a RangeError.
-        if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;
-        throw new GuestFault(printable(`the equivalent ${name} in ${file} failed: ${error.message}`));
-      }
-    };
-    return { name, file, engine, candidates: symbols.matchFunctions(name), usesStack: usesStack(signature), call };
-  });
-  if (equivalents.some(({ candidates }) => candidates.length > 0)) return equivalents;
-  const names = equivalents.map(({ name }) => name).join(", ") || "nothing";
+  const equivalents = [...module.functions].map(
+    ([name, signature]) =>
+      new Equivalent(instances, {
+        name,
+        exportName: name,
+        file,
+        engine,
+        candidates: symbols.matchFunctions(name).filter((symbol) => !isClone(symbol)),
+        ...footprintOf(signature),
+        marshal: (exports) => calledByTarget(core, signature, exports[name]),
+      }),
+  );
+  if (equivalents.some(({ spec }) => spec.candidates.length > 0)) return equivalents;
+  const names = equivalents.map(({ spec }) => spec.name).join(", ") || "nothing";
   throw new InputError(printable(`${file} exports ${names}, and the image has no function of such a name`));
 }
 

@@ -7,7 +7,10 @@ export interface Estimator {
   readonly ready: boolean;
   /** Is told the cycles of each such call. */
   learn(cycles: number): void;
-  nextCycles(): number;
+  /** If it has this, each such call is a trial, in which the equivalent runs too. */
+  sample?(cycles: number, calledBackCycles: number): void;
+  /** `calledBackCycles` is what the target has executed during the call. */
+  nextCycles(calledBackCycles: number): number;
 }
 
 /** Every call costs the mean of some that were measured. */

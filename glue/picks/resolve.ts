@@ -5,7 +5,10 @@ import { InputError } from "../../iss/errors.js";
 import type { ImageIdentity, PickOptions } from "../api.js";
 import type { Policy } from "../machine/processor.js";
 import { TrackedFunction } from "./call-tracker.js";
-import type { Equivalent, EquivalentsHost } from "./equivalents.js";
+import { findWithClones } from "./clones.js";
+import type { Equivalent } from "./equivalent.js";
+import type { EquivalentsHost } from "./equivalents.js";
+import { hasOwnCode } from "./stubs.js";
 import { readTiming } from "./timing.js";
 
 const POLICIES: readonly string[] = ["auto", "none", "all"] satisfies Policy[];
@@ -17,29 +20,34 @@ export interface Choice {
 }
 
 export async function resolvePicks(
-  { native = "auto", impl = [], timing = [] }: PickOptions,
+  { native = "auto", impl = [], cflags = [], timing = [], verify = false }: PickOptions,
   host: EquivalentsHost,
   identify: () => ImageIdentity,
 ): Promise<Choice> {
-  const { symbols } = host;
+  const { symbols, core } = host;
   if (typeof native === "string" && !POLICIES.includes(native)) {
     throw new InputError(`native must be ${POLICIES.join(", ")} or an array of names, not "${printable(native)}"`);
   }
-  const named = typeof native === "string" ? [] : native.flatMap((pattern) => symbols.findFunctions(pattern));
-  const equivalents = impl.length > 0 ? await (await import("./equivalents.js")).loadEquivalents(impl, host) : [];
-  const implied = native === "auto" || native === "all" ? equivalents.flatMap(({ candidates }) => candidates) : [];
+  const named = typeof native === "string" ? [] : native.flatMap((pattern) => findWithClones(symbols, pattern));
+  const equivalents =
+    impl.length > 0 ? await (await import("./equivalents.js")).loadEquivalents(impl, cflags, host) : [];
+  const implied = native === "auto" || native === "all" ? equivalents.flatMap(({ spec }) => spec.candidates) : [];
   const chosen = new Set([...named, ...implied]);
 
   const estimatorFor = await readTiming(timing, chosen, symbols, identify);
   const picked = [...chosen].map((symbol) => {
     const equivalent = equivalentFor(symbol, equivalents, chosen);
-    const engine = equivalent?.engine ?? "translated";
-    return new TrackedFunction(symbol, {
-      engine,
-      estimator: estimatorFor(symbol, engine),
-      equivalent: equivalent?.call,
-    });
+    const ownCode = !equivalent || hasOwnCode(symbol, symbols, core.memory);
+    const engine = equivalent?.spec.engine ?? "translated";
+    const estimator = estimatorFor(symbol, equivalent, ownCode);
+    return new TrackedFunction(symbol, { engine, estimator, equivalent, hasOwnCode: ownCode });
   });
+  if (verify && !picked.some(({ native }) => native!.equivalent && native!.hasOwnCode)) {
+    throw new InputError(
+      "there is nothing to verify: no picked function has both an equivalent (--impl) and code of its own",
+    );
+  }
+  instrumentModules(picked, verify);
   return { policy: typeof native === "string" ? native : "none", picked, equivalents };
 }
 
@@ -48,15 +56,29 @@ function equivalentFor(
   equivalents: Equivalent[],
   chosen: ReadonlySet<FunctionSymbol>,
 ): Equivalent | undefined {
-  const [equivalent, rival] = equivalents.filter(({ candidates }) => candidates.includes(symbol));
+  const [equivalent, rival] = equivalents.filter(({ spec }) => spec.candidates.includes(symbol));
   if (rival) {
-    const both = [equivalent, rival].map(({ name, file }) => `${name} in ${file}`).join(" and ");
+    const both = [equivalent, rival].map(({ spec }) => `${spec.name} in ${spec.file}`).join(" and ");
     throw new InputError(printable(`${symbol.name} has two equivalents: ${both}`));
   }
-  const namesakes = equivalent?.candidates.filter((candidate) => chosen.has(candidate)) ?? [];
+  const namesakes = equivalent?.spec.candidates.filter((candidate) => chosen.has(candidate)) ?? [];
   if (namesakes.length > 1) {
     const names = namesakes.map(({ name }) => name).join(" and ");
-    throw new InputError(printable(`the equivalent ${equivalent.name} fits both ${names}; pick one with --native`));
+    throw new InputError(
+      printable(`the equivalent ${equivalent.spec.name} fits both ${names}; pick one with --native`),
+    );
   }
   return equivalent;
+}
+
+/** Counting slows a module down, so only those that are fitted or verified do it. */
+function instrumentModules(picked: TrackedFunction[], verify: boolean): void {
+  const counting = picked.flatMap(({ native }) =>
+    native!.equivalent && (verify || native!.estimator.sample) ? native! : [],
+  );
+  let offsetBytes = 0;
+  for (const module of new Set(counting.map(({ equivalent }) => equivalent!.module))) {
+    const samples = counting.some(({ equivalent, estimator }) => equivalent!.module === module && !estimator.ready);
+    offsetBytes = module.instrument(offsetBytes, verify || samples);
+  }
 }

@@ -29,6 +29,7 @@ export class DataPort {
 
   store(widthBytes: number, address: number, value: number): number {
     this.require("write", address);
+    this.memory.journal?.note((address & -widthBytes) >>> 0, widthBytes);
     if (widthBytes === 4) this.words[address >>> 2] = value;
     else if (widthBytes === 1) this.bytes[address >>> 0] = value;
     else this.halfwords[address >>> 1] = value;

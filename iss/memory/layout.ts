@@ -12,6 +12,8 @@ const MIB = 2 ** 20;
 export const Area = {
   coreState: 0,
   pageFlags: 1 * MIB,
+  /** Those of the instrumented equivalents. */
+  counters: 2 * MIB,
   entryTable: 16 * MIB,
   equivalents: 32 * MIB,
   equivalentsEnd: 127 * MIB,

@@ -39,6 +39,9 @@ export class TargetMemory {
   /** An address is in RAM if and only if `address & mask` equals `value`. Not every memory map has such a test. */
   readonly ramTest: { mask: number; value: number } | undefined;
 
+  /** Is told of each write by the interpreter or the host before it happens. Translated code tells it nothing. */
+  journal: { note(address: number, lengthBytes: number): void } | undefined = undefined;
+
   /** Each of `ramAddresses` gives its whole window RAM. */
   constructor(ramAddresses: readonly number[]) {
     const windows = new Set(ramAddresses.map((address) => address >>> WINDOW_BITS));
@@ -77,6 +80,7 @@ export class TargetMemory {
 
   write(address: number, bytes: Uint8Array): void {
     this.requireRam(address, bytes.length);
+    this.journal?.note(address, bytes.length);
     this.bytes.set(bytes, address);
     this.code.noteWrite(address, bytes.length);
   }

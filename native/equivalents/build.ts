@@ -42,15 +42,14 @@ export async function buildEquivalents(file: string, placement: Placement): Prom
   const { wasm, functions, imports } = await cachedBuild({ file, contents, placement }, async (request) =>
     (await kind.load()).build(request),
   );
-  const module = new WebAssembly.Module(wasm);
   const equivalents: Equivalents = {
     file,
     engine: kind.engine,
     wasm,
     functions: new Map(functions),
     imports,
-    instantiate: (memory, bindings, onTrace = (line) => process.stderr.write(`${line}\n`)) =>
-      instantiate(equivalents, module, memory, bindings, onTrace),
+    instantiate: (memory, bindings, onTrace = (line) => process.stderr.write(`${line}\n`), instrumented = wasm) =>
+      instantiate(equivalents, new WebAssembly.Module(instrumented), memory, bindings, onTrace),
   };
   return equivalents;
 }

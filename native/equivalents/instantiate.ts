@@ -4,7 +4,7 @@ import { environment } from "./environment.js";
 import type { Bindings, Equivalents, WasmFunction } from "./types.js";
 
 export function instantiate(
-  { file, functions }: Equivalents,
+  { file }: Equivalents,
   module: WebAssembly.Module,
   memory: WebAssembly.Memory,
   bindings: Bindings,
@@ -12,8 +12,7 @@ export function instantiate(
 ): Record<string, WasmFunction> {
   const imports = { env: { ...environment(file, memory, onTrace), memory }, target: bindings };
   try {
-    const { exports } = new WebAssembly.Instance(module, imports);
-    return Object.fromEntries([...functions.keys()].map((name) => [name, exports[name] as WasmFunction]));
+    return new WebAssembly.Instance(module, imports).exports as Record<string, WasmFunction>;
   } catch (error) {
     // V8 reports an overflow of its own stack as a RangeError.
     if (!(error instanceof WebAssembly.RuntimeError || error instanceof RangeError)) throw error;

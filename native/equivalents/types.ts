@@ -31,6 +31,8 @@ export interface Equivalents {
     memory: WebAssembly.Memory,
     bindings: Bindings,
     onTrace?: (line: string) => void,
+    /** Stands in for `wasm`. Whatever else it exports is in the result too. */
+    instrumented?: Uint8Array<ArrayBuffer>,
   ): Record<string, WasmFunction>;
 }
 

@@ -27,15 +27,15 @@ export class Code extends ByteWriter {
   }
 
   get(local: number): this {
-    return this.byte(0x20).byte(local);
+    return this.byte(0x20).unsigned(local);
   }
 
   set(local: number): this {
-    return this.byte(0x21).byte(local);
+    return this.byte(0x21).unsigned(local);
   }
 
   tee(local: number): this {
-    return this.byte(0x22).byte(local);
+    return this.byte(0x22).unsigned(local);
   }
 
   /** A load or store at `offset` past the address on the stack. */
@@ -92,11 +92,11 @@ export class Code extends ByteWriter {
     return this.byte(tail ? 0x12 : 0x10).unsigned(functionIndex);
   }
 
-  /** Through the module's table, at the index on top of the stack. */
-  callIndirect(typeIndex: number, { tail = false } = {}): this {
+  /** Through a table, at the index on top of the stack. */
+  callIndirect(typeIndex: number, { tail = false, table = 0 } = {}): this {
     return this.byte(tail ? 0x13 : 0x11)
       .unsigned(typeIndex)
-      .byte(0);
+      .unsigned(table);
   }
 
   private open(opcode: number): Label {

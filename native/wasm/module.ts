@@ -15,11 +15,11 @@ export interface ModuleSpec {
   tableSize: number;
 }
 
-const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-const Section = { type: 1, import: 2, function: 3, table: 4, export: 7, code: 10 };
-const Kind = { function: 0, table: 1, memory: 2 };
-const FUNCTION_TYPE = 0x60;
-const FUNCTION_REFERENCE = 0x70;
+export const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+export const Section = { type: 1, import: 2, function: 3, table: 4, global: 6, export: 7, start: 8, code: 10 };
+export const Kind = { function: 0, table: 1, memory: 2, global: 3 };
+export const FUNCTION_TYPE = 0x60;
+export const FUNCTION_REFERENCE = 0x70;
 const END = 0x0b;
 const MEMORY_PAGES = 65536;
 

@@ -1,0 +1,139 @@
+/** Rewrites a module of equivalents, so that it counts what it does and, on request, announces its stores. */
+import { ByteWriter } from "../wasm/byte-writer.js";
+import { Code } from "../wasm/code.js";
+import { encodeModule, FUNCTION_REFERENCE, FUNCTION_TYPE, Kind, Section } from "../wasm/module.js";
+import { MemoryOp, Op, Type } from "../wasm/opcodes.js";
+import { END, type WasmInstruction } from "./instructions.js";
+import { blockFeature, probeAfter, probeBefore, sizeOf, type Feature, type Probing } from "./probes.js";
+import { Sections, type FunctionBody } from "./sections.js";
+import { announceStore } from "./stores.js";
+
+export { UnknownFeature } from "./instructions.js";
+export type { Feature };
+
+export const COUNTER_BYTES = 8;
+/** The exports that are added. No source language can spell these names. */
+export const HOOK_TABLE = "#hook";
+export const GLOBAL_PREFIX = "#global";
+
+export interface Instrumented {
+  wasm: Uint8Array<ArrayBuffer>;
+  /** One for each counter. Both kinds of module have the same. */
+  features: Feature[];
+  /** The counters that a call of the export can raise. */
+  countersOf(exportName: string): number[];
+}
+
+const HOOK_PARAMS = [Type.i32, Type.i32];
+/** `loop`, `if`, `else`, `end` and `br_if`: after them, control may arrive from elsewhere or not at all. */
+const BLOCK_STARTERS = [0x03, 0x04, 0x05, END, 0x0d];
+const CONSTANTS = [0x41, 0x42];
+const DIRECT_CALLS = [0x10, 0x12];
+const INDIRECT_CALLS = [0x11, 0x13];
+
+/**
+ * Every mutable global is exported. The module with `announcesStores` is meant to run beside the other, on the same
+ * memory and with copies of those globals, so it has no start function.
+ */
+export function instrument(wasm: Uint8Array, countersAddress: number, announcesStores: boolean): Instrumented {
+  const sections = new Sections(wasm);
+  const bodies = sections.bodies();
+  const addExport = (name: string, kind: number, index: number): void =>
+    void sections.append(Section.export, (item) =>
+      item.sized(new TextEncoder().encode(name)).byte(kind).unsigned(index),
+    );
+  for (const index of sections.mutableGlobals) addExport(GLOBAL_PREFIX + index, Kind.global, index);
+
+  let hook: Hook | undefined;
+  if (announcesStores) {
+    // An import would renumber every function, so the hook is called through a table of its own.
+    const type = sections.append(Section.type, (item) => item.byte(FUNCTION_TYPE).sized(HOOK_PARAMS).sized([]));
+    const defined = sections.append(Section.table, (item) => item.append([FUNCTION_REFERENCE, 0, 1]));
+    hook = { type, table: sections.importCounts[Kind.table] + defined };
+    addExport(HOOK_TABLE, Kind.table, hook.table);
+    sections.replace(Section.start, undefined);
+  }
+
+  const features: Feature[] = [];
+  const codeSection = new ByteWriter().unsigned(bodies.length);
+  const countersByBody = bodies.map((body) => {
+    const first = features.length;
+    codeSection.sized(rewrite(body, features, countersAddress, hook));
+    return features.slice(first).map((_, index) => first + index);
+  });
+  sections.replace(Section.code, codeSection.bytes);
+
+  const [imported, exported] = [sections.importCounts[Kind.function], sections.exportedFunctions()];
+  const countersOf = (name: string): number[] =>
+    reachable(bodies, exported.get(name)! - imported, imported).flatMap((index) => countersByBody[index]);
+  return { wasm: sections.encode(), features, countersOf };
+}
+
+/** Only a WebAssembly function can go into a table. */
+export function wrapHook(memory: WebAssembly.Memory, hook: (address: number, lengthBytes: number) => void): unknown {
+  const bytes = encodeModule({
+    types: [{ params: HOOK_PARAMS, results: [] }],
+    imports: [{ name: "hook", type: 0 }],
+    functions: [{ name: "hook", type: 0, locals: [], code: new Code().get(0).get(1).call(0) }],
+    tableSize: 0,
+  });
+  return new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory, hook } }).exports.hook;
+}
+
+interface Hook {
+  type: number;
+  table: number;
+}
+
+function rewrite(body: FunctionBody, features: Feature[], countersAddress: number, hook: Hook | undefined): Uint8Array {
+  const code = new Code();
+  const addedTypes: (keyof typeof Type)[] = [];
+  const temporary = (type: keyof typeof Type): number => {
+    if (!addedTypes.includes(type)) addedTypes.push(type);
+    return body.freeLocal + 3 * addedTypes.indexOf(type);
+  };
+  const count: Probing["count"] = (feature, pushAmount) => {
+    const address = countersAddress + COUNTER_BYTES * (features.push(feature) - 1);
+    code.i32(0).i32(0).access(MemoryOp.load64, address);
+    pushAmount();
+    code.op(Op.extendU).op(Op.add64).access(MemoryOp.store64, address);
+  };
+  const probing = { code, count, temporaries: { i32: temporary("i32"), i64: temporary("i64") } };
+
+  body.instructions.forEach((instruction, index, all) => {
+    const previous = all[index - 1]?.opcode;
+    const size = index === 0 || BLOCK_STARTERS.includes(previous) ? blockSize(all, index) : 0;
+    if (size > 0 || index === 0) count(blockFeature(size), () => code.i32(1));
+    probeBefore(probing, instruction.opcode, CONSTANTS.includes(previous));
+    if (hook) announceStore(code, instruction, temporary, () => code.i32(0).callIndirect(hook.type, hook));
+    code.append(instruction.bytes);
+    probeAfter(probing, instruction.opcode);
+  });
+
+  const locals = [...body.locals, ...addedTypes.map((type) => [3, Type[type]])];
+  const rewritten = new ByteWriter().unsigned(locals.length);
+  for (const [number, type] of locals) rewritten.unsigned(number).byte(type);
+  return rewritten.append(code.bytes).bytes;
+}
+
+/** Zero if nothing runs before the next block starts. */
+function blockSize(instructions: WasmInstruction[], start: number): number {
+  let size = 0;
+  for (let index = start; ; index++) {
+    const { opcode } = instructions[index];
+    if (opcode !== END && opcode !== 0x02 && opcode !== 0x03 && opcode !== 0x05) size += sizeOf(opcode);
+    if (BLOCK_STARTERS.includes(opcode)) return size;
+  }
+}
+
+/** Indices of bodies. A call through a table may reach any. */
+function reachable(bodies: FunctionBody[], start: number, importedCount: number): number[] {
+  const found = new Set(start < 0 ? [] : [start]);
+  for (const index of found) {
+    for (const { opcode, operand } of bodies[index].instructions) {
+      if (INDIRECT_CALLS.includes(opcode)) return [...bodies.keys()];
+      if (DIRECT_CALLS.includes(opcode) && operand >= importedCount) found.add(operand - importedCount);
+    }
+  }
+  return [...found];
+}
