@@ -1,14 +1,17 @@
 /** The arguments and options that the commands which run a guest share. */
 import { type Command, Option } from "commander";
 import { resolve } from "node:path";
-import type { LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
+import type { Fit, LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
 import { InputError, splitPatterns } from "../../glue/inspect.js";
 import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
 
 export interface Flags extends Pick<LoadOptions, "cpu" | "sync" | "ram" | "unmapped" | "root" | "allowSystem"> {
   native?: string[];
   impl?: string[];
+  cflags?: string[];
   timing?: string[];
+  verify?: boolean;
+  saveFit?: string;
   clock?: number;
   maxCycles?: number;
   timeout?: number;
@@ -25,6 +28,8 @@ export interface Job {
   quiet: boolean;
   /** Does nothing without `--report`. */
   saveReport(report: object): void;
+  /** With `--save-fit`. */
+  saveFit?(fit: Fit): void;
 }
 
 const NATIVE_MODES = ["auto", "none", "all"] as const;
@@ -65,12 +70,17 @@ export function addGuestArguments(command: Command): Command {
 
 export function addNativeOptions(command: Command, nativeHelp: string): Command {
   const timingHelp =
-    "what a native call costs: counted (exact; translated code only), first-call, profile:FILE, fixed:N";
+    "what a native call costs: counted (exact; translated code only), fitted (the default for equivalents), " +
+    "fitted:FILE, first-call, profile:FILE, fixed:N";
+  const implHelp = "equivalents in AssemblyScript (.ts), C (.c) or WebAssembly (.wasm); repeatable";
+  const cflagsHelp = "compiler options for the C equivalents, split as a shell would; repeatable";
   return command
     .optionsGroup("Native code:")
     .addOption(listOption("--native <functions>", nativeHelp, parseList))
-    .addOption(listOption("--impl <file>", "equivalents in AssemblyScript (.ts); repeatable", (file) => [file]))
-    .addOption(listOption("--timing <[function=]mode>", `${timingHelp}; repeatable`, (entry) => [entry]));
+    .addOption(listOption("--impl <file>", implHelp, (file) => [file]))
+    .addOption(listOption("--cflags <text>", cflagsHelp, (text) => [text]))
+    .addOption(listOption("--timing <[function=]mode>", `${timingHelp}; repeatable`, (entry) => [entry]))
+    .option("--verify", "run each call of an equivalent both ways, and stop at the first difference");
 }
 
 export function addRunOptions(command: Command, reportHelp: string): Command {
@@ -96,21 +106,36 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
 
 export async function readJob(image: string, args: string[], flags: Flags): Promise<Job> {
   requireSeparator(args);
-  const { cpu, clock, sync, ram, unmapped, root, allowSystem, impl, timing, maxCycles, timeout } = flags;
-  const pick = { native: readNative(flags.native), impl, timing };
-  const profiles = (timing ?? []).flatMap((entry) => /(?:^|=)profile:(.+)$/s.exec(entry)?.[1] ?? []);
-  const inputFiles = [image, ...(impl ?? []), ...profiles, ...args.map((arg) => resolve(root ?? ".", arg))];
+  const { cpu, clock, sync, ram, unmapped, root, allowSystem, impl, timing, verify, maxCycles, timeout } = flags;
+  const pick = { native: readNative(flags.native), impl, cflags: await splitCflags(flags.cflags), timing, verify };
+  const saved = (timing ?? []).flatMap((entry) => /(?:^|=)(?:profile|fitted):(.+)$/s.exec(entry)?.[1] ?? []);
+  const inputFiles = [image, ...(impl ?? []), ...saved, ...args.map((arg) => resolve(root ?? ".", arg))];
+  const prepare = async (path: string, noun: string): Promise<(contents: object) => void> =>
+    (await import("../output/report-file.js")).prepareReport(path, noun, inputFiles);
+  if (flags.saveFit && flags.report && resolve(flags.saveFit) === resolve(flags.report)) {
+    throw new InputError(`--report and --save-fit both name ${flags.report}`);
+  }
   return {
     image,
     load: { args, cpu, clockHz: clock, sync, ram, unmapped, root, allowSystem },
     pick,
     limits: { maxCycles, timeoutSeconds: timeout },
     quiet: flags.quiet ?? false,
-    saveReport:
-      flags.report === undefined
-        ? () => {}
-        : (await import("../output/report-file.js")).prepareReport(flags.report, inputFiles),
+    saveReport: flags.report === undefined ? () => {} : await prepare(flags.report, "report"),
+    saveFit: flags.saveFit === undefined ? undefined : await prepare(flags.saveFit, "fit"),
   };
+}
+
+async function splitCflags(texts: string[] | undefined): Promise<string[] | undefined> {
+  if (!texts) return undefined;
+  const { split } = await import("shlex");
+  return texts.flatMap((text) => {
+    try {
+      return split(text);
+    } catch {
+      throw new InputError(`--cflags: a quote or an escape is not finished in ${text}`);
+    }
+  });
 }
 
 /** Otherwise `--native dct quantize` would quietly hand `quantize` to the guest. */

@@ -1,5 +1,5 @@
 import type { RunReport, Simulator } from "../../glue/api.js";
-import { load } from "../../glue/index.js";
+import { InputError, load } from "../../glue/index.js";
 import { tellFault, tellSummary } from "../output/run-summary.js";
 import type { GuestConsole } from "./guest-console.js";
 import type { Job } from "./options.js";
@@ -11,7 +11,10 @@ export async function runGuest<Result extends object>(
   resultOf: (report: RunReport, simulator: Simulator) => Result,
 ): Promise<Result> {
   const simulator = await load(job.image, { ...job.load, ...terminal.streams });
-  await simulator.pick(job.pick);
+  const picked = await simulator.pick(job.pick);
+  if (job.saveFit && !picked.some(({ timing }) => timing.startsWith("fitted"))) {
+    throw new InputError("--save-fit: no picked function has fitted timing, which needs an equivalent (--impl)");
+  }
   const report = await simulator
     .run({ ...job.limits, stopOnSigint: true, onProgress: terminal.onProgress })
     .finally(() => terminal.endProgress());
@@ -19,6 +22,7 @@ export async function runGuest<Result extends object>(
   const result = resultOf(report, simulator);
   try {
     job.saveReport(result);
+    job.saveFit?.(simulator.fit());
   } finally {
     // Also when the report could not be saved: the figures are then all that is left of the run.
     if (report.fault || !job.quiet) terminal.startLine();

@@ -14,12 +14,15 @@ Examples:
   tandem run app.elf -- in.bmp out.jpg
   tandem run app.elf --clock 48MHz --max-cycles 1e9 --report run.json
   tandem run app.elf --native 'dct,huff*'
-  tandem run app.elf --impl stages.ts --timing dct=fixed:5000`;
+  tandem run app.elf --impl stages.ts --timing dct=fixed:5000
+  tandem run app.elf --impl stages.c --cflags '-Iinclude -DNDEBUG' --verify
+  tandem run app.elf --impl stages.c --save-fit app.fit.json`;
 
 export function define(command: Command): void {
   command.description("run an image once and count its cycles").addHelpText("after", HELP_END);
   addGuestArguments(command);
   addNativeOptions(command, NATIVE_HELP);
+  command.option("--save-fit <file>", "save what fitted timing has measured, for --timing fitted:FILE");
   addRunOptions(command, "write the results as JSON");
   command.action(async (image: string, args: string[], flags: Flags) => {
     const job = await readJob(image, args, flags);

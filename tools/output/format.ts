@@ -13,6 +13,7 @@ export function counted(count: number, noun: string): string {
 export function formatMeasure(value: number): string {
   const rounded = Number(value.toPrecision(3));
   if (rounded === 0) return "0";
+  if (Math.abs(rounded) < 1e-6) return rounded.toExponential(2);
   if (Math.abs(rounded) >= 100) return formatCount(value);
   return rounded.toFixed(2 - Math.floor(Math.log10(Math.abs(rounded))));
 }
@@ -33,6 +34,15 @@ export function formatShare(part: number, whole: number): string {
   const percent = ((100 * part) / whole).toFixed(1);
   if (percent === "0.0") return "<0.1%";
   return percent === "100.0" && part < whole ? ">99.9%" : `${percent}%`;
+}
+
+export function formatExpectedError(percent: number): string {
+  return `±${formatMeasure(percent)}%`;
+}
+
+/** A dash where there is no value. */
+export function figure(value: number | null | undefined, format: (value: number) => string): string {
+  return value === null || value === undefined ? "-" : format(value);
 }
 
 /** Each unit is a thousand times the one before. */

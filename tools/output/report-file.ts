@@ -9,10 +9,10 @@ import { writeFully } from "../../glue/semihosting/host-streams.js";
  * Checks the path now, so that no run is wasted on a report that cannot be saved. The function that it returns
  * writes the report whole or not at all.
  */
-export function prepareReport(path: string, inputFiles: readonly string[]): (report: object) => void {
-  if (path === "") throw new InputError("the name of the report is empty");
-  const write = explainingErrors(path, () => chooseWriter(path, inputFiles));
-  return (report) => explainingErrors(path, () => write(Buffer.from(`${JSON.stringify(report, null, 2)}\n`)));
+export function prepareReport(path: string, noun: string, inputFiles: readonly string[]): (report: object) => void {
+  if (path === "") throw new InputError(`the name of the ${noun} is empty`);
+  const write = explainingErrors(path, noun, () => chooseWriter(path, inputFiles));
+  return (report) => explainingErrors(path, noun, () => write(Buffer.from(`${JSON.stringify(report, null, 2)}\n`)));
 }
 
 function chooseWriter(path: string, inputFiles: readonly string[]): (json: Buffer) => void {
@@ -41,11 +41,11 @@ function isSameFile(pathOrFd: string | number, other: fs.Stats): boolean {
   return dev === other.dev && ino === other.ino;
 }
 
-function explainingErrors<Result>(path: string, action: () => Result): Result {
+function explainingErrors<Result>(path: string, noun: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {
     const cause = error instanceof InputError ? error.message : describeFileError(error);
-    throw new InputError(`cannot write the report to ${path}: ${cause}`);
+    throw new InputError(`cannot write the ${noun} to ${path}: ${cause}`);
   }
 }

@@ -1,6 +1,14 @@
 import type { FaultReport, FunctionReport, Outcome, RunReport } from "../../glue/api.js";
 import { hex32 } from "../../glue/inspect.js";
-import { counted, formatCount, formatFrequency, formatSeconds, formatShare } from "./format.js";
+import {
+  counted,
+  figure,
+  formatCount,
+  formatExpectedError,
+  formatFrequency,
+  formatSeconds,
+  formatShare,
+} from "./format.js";
 import { tell, tellDetails } from "./streams.js";
 import type { Column } from "./table.js";
 
@@ -13,9 +21,15 @@ const ENDINGS: Record<Exclude<Outcome, "exited">, string> = {
   interrupted: "was interrupted",
 };
 
-const FUNCTION_COLUMNS: Column<FunctionReport>[] = [
+const COUNT_COLUMNS: Column<FunctionReport>[] = [
   { title: "calls", cell: ({ calls }) => formatCount(calls) },
   { title: "cycles", cell: ({ cycles }) => formatCount(cycles) },
+];
+const FIT_COLUMNS: Column<FunctionReport>[] = [
+  { title: "expected error", cell: ({ expectedErrorPercent }) => figure(expectedErrorPercent, formatExpectedError) },
+  { title: "sampled calls", cell: ({ sampledCalls }) => figure(sampledCalls, formatCount) },
+];
+const NAME_COLUMNS: Column<FunctionReport>[] = [
   { title: "engine", cell: ({ engine }) => engine, align: "left" },
   { title: "timing", cell: ({ timing }) => timing, align: "left" },
   { title: "native function", cell: ({ name }) => name, align: "left" },
@@ -50,9 +64,16 @@ export async function tellSummary(report: RunReport): Promise<void> {
     `${counted(instructions, "instruction")}, ${formatShare(nativeInstructions, instructions)} of them translated, ` +
       `in ${formatSeconds(hostSeconds)} of host time`,
   );
+  if (report.expectedErrorPercent !== undefined) {
+    tell(
+      `the expected error of the cycles is ${formatExpectedError(report.expectedErrorPercent)} (one standard error)`,
+    );
+  }
+  if (report.verifiedCalls !== undefined) tell(`verified ${counted(report.verifiedCalls, "call")}, equal both ways`);
   if (functions.length === 0) return;
   const { renderTable } = await import("./table.js");
   const shown = functions.toSorted((a, b) => b.cycles - a.cycles).slice(0, maxFunctionRows);
-  tellDetails(renderTable(FUNCTION_COLUMNS, shown));
+  const fitColumns = functions.some(({ sampledCalls }) => sampledCalls !== undefined) ? FIT_COLUMNS : [];
+  tellDetails(renderTable([...COUNT_COLUMNS, ...fitColumns, ...NAME_COLUMNS], shown));
   if (shown.length < functions.length) tellDetails([`and ${functions.length - shown.length} more; see --report`]);
 }
