@@ -7,6 +7,8 @@ export interface Estimator {
   readonly ready: boolean;
   /** Is told the cycles of each such call. */
   learn(cycles: number): void;
+  /** Is called once the module of equivalents counts what it executes. It may refuse the choice. */
+  prepare?(): void;
   /** If it has this, each such call is a trial, in which the equivalent runs too. */
   sample?(cycles: number, calledBackCycles: number): void;
   /** `calledBackCycles` is what the target has executed during the call. */

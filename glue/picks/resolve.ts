@@ -81,4 +81,5 @@ function instrumentModules(picked: TrackedFunction[], verify: boolean): void {
     const samples = counting.some(({ equivalent, estimator }) => equivalent!.module === module && !estimator.ready);
     offsetBytes = module.instrument(offsetBytes, verify || samples);
   }
+  for (const { estimator } of counting) estimator.prepare?.();
 }

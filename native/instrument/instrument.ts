@@ -1,7 +1,7 @@
 /** Rewrites a module of equivalents, so that it counts what it does and, on request, announces its stores. */
 import { ByteWriter } from "../wasm/byte-writer.js";
 import { Code } from "../wasm/code.js";
-import { encodeModule, FUNCTION_REFERENCE, FUNCTION_TYPE, Kind, Section } from "../wasm/module.js";
+import { encodeModule, FUNCTION_REFERENCE, FUNCTION_TYPE, Kind, Section, utf8 } from "../wasm/module.js";
 import { MemoryOp, Op, Type } from "../wasm/opcodes.js";
 import { END, type WasmInstruction } from "./instructions.js";
 import { blockFeature, probeAfter, probeBefore, sizeOf, type Feature, type Probing } from "./probes.js";
@@ -25,8 +25,8 @@ export interface Instrumented {
 }
 
 const HOOK_PARAMS = [Type.i32, Type.i32];
-/** `loop`, `if`, `else`, `end` and `br_if`: after them, control may arrive from elsewhere or not at all. */
-const BLOCK_STARTERS = [0x03, 0x04, 0x05, END, 0x0d];
+/** After `loop`, `if`, `else`, `end`, `br_if` and the calls, control may arrive from elsewhere or not at all. */
+const BLOCK_STARTERS = [0x03, 0x04, 0x05, END, 0x0d, 0x10, 0x11];
 const CONSTANTS = [0x41, 0x42];
 const DIRECT_CALLS = [0x10, 0x12];
 const INDIRECT_CALLS = [0x11, 0x13];
@@ -39,10 +39,14 @@ export function instrument(wasm: Uint8Array, countersAddress: number, announcesS
   const sections = new Sections(wasm);
   const bodies = sections.bodies();
   const addExport = (name: string, kind: number, index: number): void =>
-    void sections.append(Section.export, (item) =>
-      item.sized(new TextEncoder().encode(name)).byte(kind).unsigned(index),
-    );
+    void sections.append(Section.export, (item) => item.sized(utf8(name)).byte(kind).unsigned(index));
   for (const index of sections.mutableGlobals) addExport(GLOBAL_PREFIX + index, Kind.global, index);
+
+  if (sections.importCounts[Kind.memory] === 0) {
+    sections.append(Section.import, (item) =>
+      item.sized(utf8("env")).sized(utf8("memory")).append([Kind.memory, 0, 0]),
+    );
+  }
 
   let hook: Hook | undefined;
   if (announcesStores) {

@@ -20,6 +20,7 @@ export const Section = { type: 1, import: 2, function: 3, table: 4, global: 6, e
 export const Kind = { function: 0, table: 1, memory: 2, global: 3 };
 export const FUNCTION_TYPE = 0x60;
 export const FUNCTION_REFERENCE = 0x70;
+const encoder = new TextEncoder();
 const END = 0x0b;
 const MEMORY_PAGES = 65536;
 
@@ -35,16 +36,16 @@ export function encodeModule({ types, imports, functions, tableSize }: ModuleSpe
     for (const { params, results } of types) out.byte(FUNCTION_TYPE).sized(params).sized(results);
   });
   section(Section.import, imports.length + 1, (out) => {
-    out.sized(ascii("host")).sized(ascii("memory")).byte(Kind.memory);
+    out.sized(utf8("host")).sized(utf8("memory")).byte(Kind.memory);
     out.byte(1).unsigned(MEMORY_PAGES).unsigned(MEMORY_PAGES);
-    for (const { name, type } of imports) out.sized(ascii("host")).sized(ascii(name)).byte(Kind.function).byte(type);
+    for (const { name, type } of imports) out.sized(utf8("host")).sized(utf8(name)).byte(Kind.function).byte(type);
   });
   section(Section.function, functions.length, (out) => out.append(functions.map(({ type }) => type)));
   section(Section.table, 1, (out) => out.byte(FUNCTION_REFERENCE).byte(0).unsigned(tableSize));
   section(Section.export, functions.length + 1, (out) => {
-    out.sized(ascii("table")).byte(Kind.table).byte(0);
+    out.sized(utf8("table")).byte(Kind.table).byte(0);
     functions.forEach(({ name }, index) => {
-      out.sized(ascii(name)).byte(Kind.function);
+      out.sized(utf8(name)).byte(Kind.function);
       out.unsigned(imports.length + index);
     });
   });
@@ -58,6 +59,6 @@ export function encodeModule({ types, imports, functions, tableSize }: ModuleSpe
   return module.bytes;
 }
 
-function ascii(text: string): number[] {
-  return Array.from(text, (character) => character.charCodeAt(0));
+export function utf8(text: string): Uint8Array {
+  return encoder.encode(text);
 }

@@ -8,10 +8,11 @@ const MIN_SAMPLES = 2;
 const MAX_SAMPLES = 320;
 /** It samples while the standard error of the function's total is above this share of it. */
 const TARGET_ERROR = 0.0005;
-/** It looks at that error whenever the calls have grown by this share, so a poor fit samples ever more rarely. */
+/** It looks at that error whenever the calls have grown by about this share, so a poor fit samples ever more rarely. */
 const CHECK_GROWTH = 1 / 16;
 /** It also samples when the calls have grown by this factor, to notice what the counts do not show. */
 const AUDIT_GROWTH = 4;
+const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
 
 /**
  * Prices an equivalent's call by what it has executed, plus the exact cycles of its calls back into the target.
@@ -20,8 +21,9 @@ const AUDIT_GROWTH = 4;
 export class FittedEstimator implements Estimator {
   ready: boolean;
   sampledCalls = 0;
-  private lazyModel: Model | undefined = undefined;
+  private model!: Model;
   private calls = 0;
+  private checks = 0;
   private nextCheckCall = 0;
   private nextAuditCall = 0;
   private totalCycles = 0;
@@ -45,6 +47,17 @@ export class FittedEstimator implements Estimator {
   get errorCycles(): number {
     const { regression, estimatedCounts } = this.model;
     return Math.sqrt(regression.variance(estimatedCounts, this.squaredCycles) + this.owedCycles ** 2);
+  }
+
+  prepare(): void {
+    const { counts } = this.equivalent.meter;
+    const samples = this.saved?.() ?? [];
+    this.model = {
+      counts,
+      estimatedCounts: new Float64Array(counts.length),
+      samples,
+      regression: this.regressionOn(samples),
+    };
   }
 
   learn(): void {}
@@ -81,19 +94,12 @@ export class FittedEstimator implements Estimator {
     this.totalCycles += cycles;
     this.squaredCycles += predicted * predicted;
     if (++this.calls >= this.nextCheckCall && this.saved === undefined) {
-      this.nextCheckCall = this.calls * (1 + CHECK_GROWTH);
+      // Uneven gaps keep the samples from falling in step with a pattern in the calls.
+      const share = (++this.checks * GOLDEN_RATIO) % 1;
+      this.nextCheckCall = this.calls + 2 * share * (1 + CHECK_GROWTH * this.calls);
       this.ready = this.calls < this.nextAuditCall && this.errorCycles <= 1 + TARGET_ERROR * this.totalCycles;
     }
     return cycles;
-  }
-
-  /** Made late, as the module is only instrumented once all estimators are known. */
-  private get model(): Model {
-    if (this.lazyModel !== undefined) return this.lazyModel;
-    const { counts } = this.equivalent.meter;
-    const samples = this.saved?.() ?? [];
-    const estimatedCounts = new Float64Array(counts.length);
-    return (this.lazyModel = { counts, estimatedCounts, samples, regression: this.regressionOn(samples) });
   }
 
   private regressionOn(samples: readonly Sample[]): Regression {
