@@ -24,3 +24,22 @@ export function echoImage(status: number, handle = 1) {
 
 /** Calls SYS_WRITEC for ever. */
 export const floodImage = imageOf([0xe3a00003, 0xe1a0100f, SEMIHOSTING_CALL, 0xeafffffb]);
+
+/** `main` calls `tidy`, which removes the file `old`, and exits. */
+export const removerImage = writeElf({
+  segments: [
+    {
+      address: 0x8000,
+      bytes: words(
+        ...[0xeb000003, 0xe3a00018, 0xe59f1000, SEMIHOSTING_CALL, 0x20026], // bl tidy; SYS_EXIT
+        ...[0xe3a0000e, 0xe28f1004, SEMIHOSTING_CALL, 0xe12fff1e], // SYS_REMOVE; bx lr
+        ...[0x802c, 3, 0x646c6f],
+      ),
+      memoryBytes: 0x2000,
+    },
+  ],
+  symbols: [
+    { name: "main", address: 0x8000, sizeBytes: 20 },
+    { name: "tidy", address: 0x8014, sizeBytes: 16 },
+  ],
+});

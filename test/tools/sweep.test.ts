@@ -6,15 +6,25 @@ import { firmware, projectFile, Workplace } from "./tandem.js";
 
 const jpeg = firmware("jpeg.arm");
 const sample = { "in.bmp": readFileSync(projectFile("firmware/jpeg/sample.bmp")) };
+const once = ["--repeat", "1"];
 const files = ["--", "in.bmp", "out.jpg"];
 
 test("translated rows are exact, and no file changes", () => {
   const place = new Workplace({ ...sample, "out.jpg": "mine" });
-  const result = place.tandem(["sweep", jpeg, "--native", "dct,quant*,zigzag", "--report", "s.json", ...files]);
+  const result = place.tandem([
+    "sweep",
+    jpeg,
+    "--native",
+    "dct,quant*,zigzag",
+    ...once,
+    "--report",
+    "s.json",
+    ...files,
+  ]);
   const { rows, complete }: { rows: SweepRow[]; complete: boolean } = place.json("s.json");
   expect([result.status, result.stderr, complete]).toEqual([0, "", true]);
   expect(rows.map(({ native }) => native.map((name) => name[0]).join("")).join()).toBe(",d,q,z,qz,dz,dq,dqz");
-  expect(result.stdout).toMatch(/^all +translated +counted +[\d,]+ +0% .*x +same$/m);
+  expect(result.stdout).toMatch(/^all +translated +counted +[\d,]+ +0% .*x +same\b/m);
   expect([readdirSync(place.folder).sort(), `${place.read("out.jpg")}`]).toEqual([
     ["in.bmp", "out.jpg", "s.json"],
     "mine",
@@ -24,6 +34,7 @@ test("translated rows are exact, and no file changes", () => {
   const { cycles } = place.json("r.json");
   for (const row of rows) {
     expect(row).toMatchObject({ timing: "counted", cycles, errorPercent: 0, outputMatches: true });
+    expect(row.functions!.map(({ errorPercent }) => errorPercent)).toEqual(row.native.map(() => 0));
     expect(row.speedup).toBe(rows[0].hostSeconds! / row.hostSeconds!);
   }
 });
@@ -73,6 +84,7 @@ test.each([
     "fixed:1",
     "--timeout",
     "5s",
+    ...once,
     "--report",
     "s.json",
   ];
@@ -110,6 +122,6 @@ test("Ctrl-C writes the report and removes the temporary folders", async () => {
   // The reference waits for stdin, which stays open.
   await vi.waitFor(() => expect(readdirSync(place.path("tmp")).join()).toContain("sweep"), { timeout: 60_000 });
   child.kill("SIGINT");
-  expect(await ended).toMatchObject({ status: 130, stderr: "tandem: interrupted after 0 of 2 rows\n" });
+  expect(await ended).toMatchObject({ status: 130, stderr: "tandem: interrupted after 0 rows\n" });
   expect([place.json("s.json").complete, readdirSync(place.path("tmp"))]).toEqual([false, []]);
 });

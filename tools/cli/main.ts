@@ -7,6 +7,7 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["run", () => import("./run.js")],
   ["sweep", () => import("./sweep.js")],
   ["profile", () => import("./profile.js")],
+  ["report", () => import("./report.js")],
   ["functions", () => import("./functions.js")],
   ["disasm", () => import("./disasm.js")],
 ]);
@@ -16,6 +17,7 @@ Examples:
   tandem run app.elf -- input.txt          its output and its exact cycle count
   tandem profile app.elf                   where the cycles go
   tandem sweep app.elf --native dct,scan   what going native buys and costs
+  tandem report s.json --report s.html     saved results as a page with a plot
   tandem run --help                        the options of one command
 
 The exit status is the guest's, or 124 (a limit was reached), 125 (bad usage or

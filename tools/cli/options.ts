@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import type { Fit, LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
 import { InputError, splitPatterns } from "../../glue/inspect.js";
 import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
+import type { Saved } from "../report/saved.js";
 
 export interface Flags extends Pick<LoadOptions, "cpu" | "sync" | "ram" | "unmapped" | "root" | "allowSystem"> {
   native?: string[];
@@ -15,7 +16,7 @@ export interface Flags extends Pick<LoadOptions, "cpu" | "sync" | "ram" | "unmap
   clock?: number;
   maxCycles?: number;
   timeout?: number;
-  report?: string;
+  report?: string[];
   quiet?: boolean;
 }
 
@@ -27,7 +28,7 @@ export interface Job {
   limits: Pick<RunOptions, "maxCycles" | "timeoutSeconds">;
   quiet: boolean;
   /** Does nothing without `--report`. */
-  saveReport(report: object): void;
+  saveReport(report: Saved): void;
   /** With `--save-fit`. */
   saveFit?(fit: Fit): void;
 }
@@ -53,6 +54,12 @@ export function valueOption<Value>(
 /** Can be repeated. */
 function listOption<Item>(flags: string, help: string, parse: (text: string) => Item[]): Option {
   return valueOption<Item[]>(flags, help, (text, before = []) => [...before, ...parse(text)]);
+}
+
+export function reportOption(help: string): Option {
+  return listOption("--report <file>", `${help}: as CSV (.csv), a page (.html) or else JSON; repeatable`, (file) => [
+    file,
+  ]);
 }
 
 export function parseList(text: string): string[] {
@@ -100,7 +107,7 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
     .optionsGroup("Limits and results:")
     .addOption(valueOption("--max-cycles <count>", "stop a run after this many cycles, such as 1e9", parseCount))
     .addOption(valueOption("--timeout <time>", "stop a run after this much host time, such as 30s", parseSeconds))
-    .option("--report <file>", reportHelp)
+    .addOption(reportOption(reportHelp))
     .option("-q, --quiet", "no summary and no progress");
 }
 
@@ -110,19 +117,19 @@ export async function readJob(image: string, args: string[], flags: Flags): Prom
   const pick = { native: readNative(flags.native), impl, cflags: await splitCflags(flags.cflags), timing, verify };
   const saved = (timing ?? []).flatMap((entry) => /(?:^|=)(?:profile|fitted):(.+)$/s.exec(entry)?.[1] ?? []);
   const inputFiles = [image, ...(impl ?? []), ...saved, ...args.map((arg) => resolve(root ?? ".", arg))];
-  const prepare = async (path: string, noun: string): Promise<(contents: object) => void> =>
-    (await import("../output/report-file.js")).prepareReport(path, noun, inputFiles);
-  if (flags.saveFit && flags.report && resolve(flags.saveFit) === resolve(flags.report)) {
-    throw new InputError(`--report and --save-fit both name ${flags.report}`);
+  const { report: reports = [], saveFit } = flags;
+  if (saveFit && reports.some((path) => resolve(path) === resolve(saveFit))) {
+    throw new InputError(`--report and --save-fit both name ${saveFit}`);
   }
+  const files = (): Promise<typeof import("../output/report-file.js")> => import("../output/report-file.js");
   return {
     image,
     load: { args, cpu, clockHz: clock, sync, ram, unmapped, root, allowSystem },
     pick,
     limits: { maxCycles, timeoutSeconds: timeout },
     quiet: flags.quiet ?? false,
-    saveReport: flags.report === undefined ? () => {} : await prepare(flags.report, "report"),
-    saveFit: flags.saveFit === undefined ? undefined : await prepare(flags.saveFit, "fit"),
+    saveReport: reports.length === 0 ? () => {} : await (await files()).prepareReports(reports, inputFiles),
+    saveFit: saveFit === undefined ? undefined : (await files()).prepareFit(saveFit, inputFiles),
   };
 }
 

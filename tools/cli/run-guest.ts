@@ -1,11 +1,11 @@
-import type { RunReport, Simulator } from "../../glue/api.js";
+import type { Profile, RunReport, Simulator } from "../../glue/api.js";
 import { InputError, load } from "../../glue/index.js";
 import { tellFault, tellSummary } from "../output/run-summary.js";
 import type { GuestConsole } from "./guest-console.js";
 import type { Job } from "./options.js";
 
 /** Runs a job on this process's streams, saves what `resultOf` makes of it, and sets the exit status. */
-export async function runGuest<Result extends object>(
+export async function runGuest<Result extends RunReport | Profile>(
   job: Job,
   terminal: GuestConsole,
   resultOf: (report: RunReport, simulator: Simulator) => Result,
@@ -21,7 +21,7 @@ export async function runGuest<Result extends object>(
   process.exitCode = report.exitCode;
   const result = resultOf(report, simulator);
   try {
-    job.saveReport(result);
+    job.saveReport({ ...result, args: job.load.args });
     job.saveFit?.(simulator.fit());
   } finally {
     // Also when the report could not be saved: the figures are then all that is left of the run.

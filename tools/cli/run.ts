@@ -23,7 +23,7 @@ export function define(command: Command): void {
   addGuestArguments(command);
   addNativeOptions(command, NATIVE_HELP);
   command.option("--save-fit <file>", "save what fitted timing has measured, for --timing fitted:FILE");
-  addRunOptions(command, "write the results as JSON");
+  addRunOptions(command, "write the results");
   command.action(async (image: string, args: string[], flags: Flags) => {
     const job = await readJob(image, args, flags);
     await runGuest(job, new GuestConsole(job.quiet), (report) => report);

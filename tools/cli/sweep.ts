@@ -1,68 +1,79 @@
 import { type Command, Option } from "commander";
 import { parseCount } from "../../glue/units.js";
+import { counted } from "../output/format.js";
 import { ProgressLine } from "../output/progress.js";
 import { describeEnding, tellFault } from "../output/run-summary.js";
-import { print, tell, tellDetails } from "../output/streams.js";
-import { planSweep } from "../sweep/plan.js";
-import { renderSweep } from "../sweep/render.js";
-import type { Subsets } from "../sweep/subsets.js";
-import { sweep, type SweepResult } from "../sweep/sweep.js";
+import { tell, tellDetails } from "../output/streams.js";
+import { DEFAULT_TOP, type PlanOptions } from "../sweep/plan.js";
+import type { Measurement } from "../sweep/run-row.js";
+import { sweep } from "../sweep/sweep.js";
+import { withRecommendation } from "../sweep/trade-off.js";
 import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob, valueOption } from "./options.js";
+import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
 
 const interruptedStatus = 130;
 
 const HELP_END = `
 The first row, fully interpreted, is the reference. Every row gets the same
 stdin and its own folder for the files that it writes, so none of yours changes.
-With --impl, translated rows stand beside the rows that use the equivalents.
+Each kind of --impl file gets rows of its own beside the translated ones, and so
+does each --timing without a function. A bare "profile" is the sweep's own.
 
 Examples:
-  tandem sweep app.elf --native dct,quantize,zigzag -- in.bmp out.jpg
-  tandem sweep app.elf --impl stages.ts --subsets all --repeat 5 --report s.json`;
+  tandem sweep app.elf --report sweep.html -- in.bmp out.jpg
+  tandem sweep app.elf --native dct,quantize,zigzag --subsets all
+  tandem sweep app.elf --impl stages.ts --impl stages.c --max-error 1%
+  tandem sweep app.elf --impl stages.c --timing fitted --timing profile`;
 
 export function define(command: Command): void {
   const subsetsHelp = "basic: each function alone, all but each, and all; all: every subset";
+  const topHelp = `without --native, take this many of the hottest functions; default: ${DEFAULT_TOP}, or all of --impl`;
   command.description("compare speed and cycle error over choices of native functions").addHelpText("after", HELP_END);
   addGuestArguments(command);
   command
     .optionsGroup("Rows:")
     .addOption(new Option("--subsets <which>", subsetsHelp).choices(["basic", "all"]).default("basic"))
-    .addOption(valueOption("--repeat <count>", "runs of each row; host time is their median", parseCount).default(1));
-  addNativeOptions(command, "the names, wildcards and addresses to choose from; default: the functions of --impl");
-  addRunOptions(command, "write the rows as JSON");
-  command.action(run);
+    .addOption(valueOption("--top <count>", topHelp, parseCount))
+    .addOption(valueOption("--repeat <count>", "runs of each row; host time is their median", parseCount).default(3));
+  addNativeOptions(command, "the names, wildcards and addresses to choose from; default: the hottest");
+  addRunOptions(command, "write the rows");
+  addResultOptions(command).action(run);
 }
 
-async function run(image: string, args: string[], flags: Flags & { subsets: Subsets; repeat: number }): Promise<void> {
+type SweepFlags = Flags & PlanOptions & ResultFlags & { repeat: number };
+
+async function run(image: string, args: string[], flags: SweepFlags): Promise<void> {
   const job = await readJob(image, args, flags);
-  const choices = await planSweep(job, flags.subsets);
   const progress = new ProgressLine(!job.quiet);
   const interruption = new AbortController();
-  // Not `once`: npm passes a terminal's Ctrl-C on, so it can arrive twice.
-  process.on("SIGINT", () => interruption.abort());
-  const result = await sweep(job, choices, {
+  const result = await sweep(job, {
+    subsets: flags.subsets,
+    top: flags.top,
     repeats: flags.repeat,
     signal: interruption.signal,
-    onProgress: (row) => progress.show(`tandem: row ${row} of ${choices.length + 1}; Ctrl-C stops`),
+    // Not `once`: npm passes a terminal's Ctrl-C on, so it can arrive twice.
+    onStart: () => process.on("SIGINT", () => interruption.abort()),
+    onProgress: (finished, planned) =>
+      progress.show(`tandem: ${planned ? `row ${finished + 1} of ${planned}` : "profiling"}; Ctrl-C stops`),
   }).finally(() => progress.clear());
 
+  const report = withRecommendation(result.report, flags.maxError);
   try {
-    job.saveReport(result.report);
+    job.saveReport(report);
   } finally {
-    tellAboutReference(result);
+    result.warnings.forEach(tell);
+    if (result.reference) tellAboutReference(result.reference);
     if (interruption.signal.aborted) {
-      tell(`interrupted after ${result.report.rows.length} of ${choices.length + 1} rows`);
+      const planned = result.plannedRows ? ` of ${result.plannedRows}` : "";
+      tell(`interrupted after ${counted(report.rows.length, "row")}${planned}`);
       process.exitCode = interruptedStatus;
     }
-    print(renderSweep(result.report));
+    await printResults(report, flags.format);
   }
 }
 
 /** The guest's output is not shown, so a reference that only printed its usage must not pass unnoticed. */
-function tellAboutReference({ reference }: SweepResult): void {
-  if (!reference) return;
-  const { report, warnings, lastLine } = reference;
-  warnings.forEach(tell);
+function tellAboutReference({ report, lastLine }: Measurement): void {
   if (report.fault) tellFault(report.fault);
   if (report.outcome !== "exited") {
     tell(`the reference run ${describeEnding(report)}, so there is nothing to compare with`);

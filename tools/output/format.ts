@@ -36,6 +36,15 @@ export function formatShare(part: number, whole: number): string {
   return percent === "100.0" && part < whole ? ">99.9%" : `${percent}%`;
 }
 
+/** Only an exact count shows 0%. */
+export function formatError(percent: number): string {
+  return `${percent > 0 ? "+" : ""}${formatMeasure(percent)}%`;
+}
+
+export function formatSpeedup(speedup: number): string {
+  return `${formatMeasure(speedup)}x`;
+}
+
 export function formatExpectedError(percent: number): string {
   return `±${formatMeasure(percent)}%`;
 }

@@ -1,21 +1,49 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
+import type { Fit } from "../../glue/api.js";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
 import { writeFully } from "../../glue/semihosting/host-streams.js";
+import { formatOfFile, loadRenderer, renderJson } from "../report/formats.js";
+import type { Saved } from "../report/saved.js";
 
-/**
- * Checks the path now, so that no run is wasted on a report that cannot be saved. The function that it returns
- * writes the report whole or not at all.
- */
-export function prepareReport(path: string, noun: string, inputFiles: readonly string[]): (report: object) => void {
-  if (path === "") throw new InputError(`the name of the ${noun} is empty`);
-  const write = explainingErrors(path, noun, () => chooseWriter(path, inputFiles));
-  return (report) => explainingErrors(path, noun, () => write(Buffer.from(`${JSON.stringify(report, null, 2)}\n`)));
+/** Each file's name gives its format. One that fails does not keep the others from being written. */
+export async function prepareReports(
+  paths: readonly string[],
+  inputFiles: readonly string[],
+): Promise<(report: Saved) => void> {
+  const writers = paths.map((path) => prepareFile(path, "report", inputFiles));
+  const renderers = await Promise.all(paths.map((path) => loadRenderer(formatOfFile(path))));
+  return (report) => {
+    const errors: unknown[] = [];
+    writers.forEach((write, index) => {
+      try {
+        write(renderers[index](report));
+      } catch (error) {
+        errors.push(error);
+      }
+    });
+    if (errors.length > 0) throw errors[0];
+  };
 }
 
-function chooseWriter(path: string, inputFiles: readonly string[]): (json: Buffer) => void {
+export function prepareFit(path: string, inputFiles: readonly string[]): (fit: Fit) => void {
+  const write = prepareFile(path, "fit", inputFiles);
+  return (fit) => write(renderJson(fit));
+}
+
+/**
+ * Checks the path now, so that no run is wasted on a file that cannot be saved. The function that it returns writes
+ * the file whole or not at all.
+ */
+function prepareFile(path: string, noun: string, inputFiles: readonly string[]): (text: string) => void {
+  if (path === "") throw new InputError(`the name of the ${noun} is empty`);
+  const write = explainingErrors(path, noun, () => chooseWriter(path, inputFiles));
+  return (text) => explainingErrors(path, noun, () => write(Buffer.from(text)));
+}
+
+function chooseWriter(path: string, inputFiles: readonly string[]): (bytes: Buffer) => void {
   const existing = fs.statSync(path, { throwIfNoEntry: false });
   if (existing?.isDirectory() || path.endsWith("/")) throw new InputError("it is a folder");
   if (existing) {
@@ -24,15 +52,15 @@ function chooseWriter(path: string, inputFiles: readonly string[]): (json: Buffe
     }
     // Replacing a stream, as /dev/stdout or /dev/null, would lose other output or break the system.
     const ownStream = ([1, 2] as const).find((fd) => isSameFile(fd, existing));
-    if (ownStream) return (json) => writeFully(ownStream, json);
+    if (ownStream) return (bytes) => writeFully(ownStream, bytes);
     fs.accessSync(path, fs.constants.W_OK);
-    if (!existing.isFile()) return (json) => fs.writeFileSync(path, json);
+    if (!existing.isFile()) return (bytes) => fs.writeFileSync(path, bytes);
   }
   // Only trying tells: permissions say nothing of read-only or special file systems.
   const probe = join(dirname(existing ? fs.realpathSync(path) : path), `.tandem-probe-${process.pid}`);
   fs.writeFileSync(probe, "", { flag: "wx" });
   fs.rmSync(probe);
-  return (json) => writeFileAtomic.sync(path, json);
+  return (bytes) => writeFileAtomic.sync(path, bytes);
 }
 
 function isSameFile(pathOrFd: string | number, other: fs.Stats): boolean {

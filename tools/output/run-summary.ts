@@ -35,6 +35,16 @@ const NAME_COLUMNS: Column<FunctionReport>[] = [
   { title: "native function", cell: ({ name }) => name, align: "left" },
 ];
 
+export function functionColumns(functions: readonly FunctionReport[]): Column<FunctionReport>[] {
+  const fitted = functions.some(({ sampledCalls }) => sampledCalls !== undefined);
+  return [...COUNT_COLUMNS, ...(fitted ? FIT_COLUMNS : []), ...NAME_COLUMNS];
+}
+
+/** An estimate must not pass for a count. */
+export function isEstimated(functions: readonly Pick<FunctionReport, "timing" | "calls">[]): boolean {
+  return functions.some(({ timing, calls }) => timing !== "counted" && calls > 0);
+}
+
 /** Completes "the guest ...". */
 export function describeEnding({ outcome, exitCode }: Pick<RunReport, "outcome" | "exitCode">): string {
   return outcome === "exited" ? `exited with status ${exitCode}` : ENDINGS[outcome];
@@ -54,8 +64,7 @@ export function tellFault({ message, hint, address, instruction, function: name,
 
 export async function tellSummary(report: RunReport): Promise<void> {
   const { cycles, instructions, nativeInstructions, hostSeconds, cpu, clockHz, functions } = report;
-  // An estimate must not pass for a count.
-  const estimated = functions.some(({ timing, calls }) => timing !== "counted" && calls > 0);
+  const estimated = isEstimated(functions);
   tell(
     `the guest ${describeEnding(report)} after ${estimated ? "an estimated " : ""}${counted(cycles, "cycle")} ` +
       `(${formatSeconds(cycles / clockHz)} on ${cpu} at ${formatFrequency(clockHz)})`,
@@ -73,7 +82,6 @@ export async function tellSummary(report: RunReport): Promise<void> {
   if (functions.length === 0) return;
   const { renderTable } = await import("./table.js");
   const shown = functions.toSorted((a, b) => b.cycles - a.cycles).slice(0, maxFunctionRows);
-  const fitColumns = functions.some(({ sampledCalls }) => sampledCalls !== undefined) ? FIT_COLUMNS : [];
-  tellDetails(renderTable([...COUNT_COLUMNS, ...fitColumns, ...NAME_COLUMNS], shown));
+  tellDetails(renderTable(functionColumns(functions), shown));
   if (shown.length < functions.length) tellDetails([`and ${functions.length - shown.length} more; see --report`]);
 }

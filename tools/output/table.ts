@@ -17,7 +17,7 @@ const BORDERS = [
 /** Aligned columns without borders or colours, so that `grep` and `sort` work on the lines. */
 export function renderTable<Row>(columns: readonly Column<Row>[], rows: readonly Row[]): string[] {
   const table = new Table({
-    head: columns.map(({ title }) => title),
+    head: columns.map(({ title }) => printable(title)),
     colAligns: columns.map(({ align }) => align ?? "right"),
     chars: { ...Object.fromEntries(BORDERS.map((border) => [border, ""])), middle: "  " },
     style: { head: [], border: [], "padding-left": 0, "padding-right": 0 },

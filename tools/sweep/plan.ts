@@ -1,47 +1,102 @@
 /** Choosing the rows of a sweep. */
-import type { LoadOptions, PickOptions, RunOptions, Simulator } from "../../glue/api.js";
-import { InputError, load } from "../../glue/index.js";
+import type { PickOptions, Profile } from "../../glue/api.js";
+import { type Family, InputError, listFamilies } from "../../glue/inspect.js";
+import { byTotalCycles, chooseHottest } from "./hottest.js";
+import { type Choice, OWN_PROFILE, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
 import { chooseSubsets, type Subsets } from "./subsets.js";
+import { type Picked, type Survey, tryPick } from "./variants.js";
 
-/** Plain data, so that it can go to another thread. */
-export interface SweepSetup {
-  image: string;
-  load: LoadOptions;
-  pick: PickOptions;
-  limits: Pick<RunOptions, "maxCycles" | "timeoutSeconds">;
+export const DEFAULT_TOP = 5;
+
+export interface PlanOptions {
+  subsets: Subsets;
+  /** Without a list: how many functions to take. */
+  top?: number;
 }
 
-type Picked = Awaited<ReturnType<Simulator["pick"]>>[number];
-
-export interface Choice {
-  native: string[];
-  /** Several are joined by `+`, as are timings. */
-  engine: string;
-  timing: string;
-  pick: PickOptions;
+/** The sweep's own profile, and the timing that reads it from its file. */
+export interface OwnProfile {
+  profile: Profile;
+  mode: string;
 }
 
-export const REFERENCE: Choice = { native: [], engine: "interpreter", timing: "counted", pick: { native: "none" } };
+/** What can be refused before the profile is known. */
+export function checkPlan({ image, pick: { native } }: SweepSetup, { subsets, top }: PlanOptions): void {
+  if (native && top) throw new InputError("--top chooses the functions, so it cannot be combined with --native");
+  if (Array.isArray(native)) chooseSubsets(listFamilies(image, native), subsets);
+}
 
-/** The rows after the reference. Picking everything once finds bad input before anything has run. */
-export async function planSweep(setup: SweepSetup, which: Subsets): Promise<Choice[]> {
-  const { native, impl } = setup.pick;
-  if (typeof native === "string" || (!native && !impl)) {
-    throw new InputError("a sweep needs functions, as in --native dct,quantize; tandem profile shows the hottest");
+/** The rows after the reference: each subset of the functions with each variant, less those that are the same. */
+export async function planSweep(
+  setup: SweepSetup,
+  survey: Survey,
+  own: OwnProfile,
+  options: PlanOptions,
+): Promise<Choice[]> {
+  const families = await chooseFamilies(setup, survey, own.profile, options.top);
+  const resolved: { variant: PickOptions; picked: Picked[] }[] = [];
+  for (const variant of survey.variants) resolved.push(await resolveVariant(setup, variant, families, own));
+
+  const choices = new Map<string, Choice>();
+  for (const subset of chooseSubsets(families, options.subsets)) {
+    const members = new Set(subset.flatMap((family) => family.members));
+    for (const { variant, picked } of resolved) {
+      const functions = picked.filter(({ name }) => members.has(name));
+      const key = JSON.stringify(functions);
+      if (!choices.has(key)) choices.set(key, choiceOf(subset, functions, variant));
+    }
   }
-  const picked = await (await load(setup.image, setup.load)).pick(setup.pick);
-  if (picked.length === 0) throw new InputError("no equivalent is named like a function of the image");
-  return chooseSubsets(picked, which).flatMap((subset) => {
-    const asked = choiceOf(subset, impl);
-    const exact = choiceOf(subset.map(({ name }) => ({ name, engine: "translated", timing: "counted" })));
-    return impl && (asked.engine !== exact.engine || asked.timing !== exact.timing) ? [exact, asked] : [asked];
-  });
+  return [...choices.values()];
 }
 
-function choiceOf(functions: Picked[], impl?: readonly string[]): Choice {
-  const native = functions.map(({ name }) => name);
-  const joined = (key: "engine" | "timing"): string =>
-    [...new Set(functions.map((each) => each[key]))].sort().join("+");
-  const timing = functions.map(({ name, timing }) => `${name}=${timing}`);
-  return { native, engine: joined("engine"), timing: joined("timing"), pick: { native, impl, timing } };
+async function chooseFamilies(setup: SweepSetup, survey: Survey, profile: Profile, top?: number): Promise<Family[]> {
+  const { image, pick } = setup;
+  if (Array.isArray(pick.native)) return listFamilies(image, pick.native);
+  if (pick.impl) {
+    const ranks = byTotalCycles(profile).flatMap(({ name }) => (survey.implemented.includes(name) ? name : []));
+    if (ranks.length > 0) return listFamilies(image, ranks.slice(0, top));
+    throw new InputError("no function that has an equivalent was called; check the guest's arguments");
+  }
+  const hottest = await chooseHottest(image, profile, top ?? DEFAULT_TOP);
+  if (hottest.length > 0) return listFamilies(image, hottest);
+  throw new InputError("the profile shows no function besides main and start-up code; name some with --native");
+}
+
+/** Asks the library for the engine and the timing of each function. */
+async function resolveVariant(
+  setup: SweepSetup,
+  asked: PickOptions,
+  families: Family[],
+  own: OwnProfile,
+): Promise<{ variant: PickOptions; picked: Picked[] }> {
+  const [general, ...specific] = asked.timing!;
+  const called = new Set(byTotalCycles(own.profile).map(({ name }) => name));
+  // The profile has no price for a function that was not called, and the row needs none.
+  const unpriced = families.filter(({ name, members }) => members.includes(name) && !called.has(name));
+  const fallbacks = usesOwnProfile(general) ? unpriced.map(({ name }) => `${name}=first-call`) : [];
+  const variant = { ...asked, timing: [general, ...fallbacks, ...specific] };
+  const native = families.map(({ name }) => name);
+  const picked = await tryPick(setup, replaceOwnProfile({ ...variant, native }, own.mode));
+  return {
+    variant,
+    picked: picked.map((each) => (each.timing === own.mode ? { ...each, timing: OWN_PROFILE } : each)),
+  };
+}
+
+function choiceOf(subset: Family[], functions: Picked[], variant: PickOptions): Choice {
+  const native = subset.map(({ name }) => name);
+  // Clones are always translated, which says nothing about the choice.
+  const heads = subset.flatMap(({ name, members }) => (members.includes(name) ? name : members));
+  const [shown, clones] = [true, false].map((isHead) =>
+    functions.filter(({ name }) => heads.includes(name) === isHead),
+  );
+  const joined = (key: "engine" | "timing"): string => [...new Set(shown.map((each) => each[key]))].sort().join("+");
+  // An entry for a function also covers its clones, so theirs come later.
+  const timing =
+    variant.timing!.length === 1
+      ? variant.timing
+      : [...shown, ...clones].map(({ name, timing }) => `${name}=${timing}`);
+  const translated = functions.every(({ engine }) => engine === "translated");
+  const pick = { ...(!translated && variant), native, timing };
+  return { native, engine: joined("engine"), timing: joined("timing"), pick };
 }

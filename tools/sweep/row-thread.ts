@@ -1,14 +1,20 @@
 /** The inside of one run of a row. This file is the script of a worker thread. */
 import { createHash } from "node:crypto";
 import { parentPort, workerData } from "node:worker_threads";
-import type { RunReport } from "../../glue/api.js";
+import type { Profile, RunReport } from "../../glue/api.js";
 import { InputError, load } from "../../glue/index.js";
-import type { SweepSetup } from "./plan.js";
+import { listRemovedFiles } from "../../glue/inspect.js";
+import type { SweepSetup } from "./setup.js";
 
 const maxLastLineBytes = 200;
 
 export interface ThreadResult {
   report: RunReport;
+  /** If the load options ask for one. */
+  profile?: Profile;
+  /** What `pick` took. */
+  compileSeconds: number;
+  removedFiles: string[];
   /** Only hashes are kept, because a row that runs away may print without end. */
   streamHashes: { stdout: string; stderr: string };
   /** The end of what the guest printed. */
@@ -42,10 +48,15 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<Thread
       if (setup.load.stdin === "inherit" && (bytes.length > 0 || reads.length === 0)) reads.push(bytes);
     },
   });
+  const startMs = performance.now();
   await simulator.pick(setup.pick);
+  const compileSeconds = (performance.now() - startMs) / 1000;
   onRunning();
   return {
     report: await simulator.run(setup.limits),
+    profile: setup.load.profile ? simulator.profile() : undefined,
+    compileSeconds,
+    removedFiles: listRemovedFiles(simulator),
     streamHashes: { stdout: hashes.stdout.digest("hex"), stderr: hashes.stderr.digest("hex") },
     lastLine: tail.toString().trimEnd().split("\n").at(-1)!,
     stdin: reads.length > 0 ? Buffer.concat(reads) : undefined,

@@ -3,13 +3,13 @@
  * it, and it can be ended from outside.
  */
 import { createHash } from "node:crypto";
-import { createReadStream, mkdtempSync, readdirSync, readlinkSync, rmSync } from "node:fs";
+import { createReadStream, lstatSync, mkdtempSync, readdirSync, readlinkSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
-import type { SweepSetup } from "./plan.js";
+import type { SweepSetup } from "./setup.js";
 import type { ThreadMessage, ThreadResult } from "./row-thread.js";
 
 /** How long after its time limit a thread may take to stop by itself. */
@@ -17,7 +17,7 @@ const graceSeconds = 2;
 const maxTimerMs = 2 ** 31 - 1;
 
 export interface Measurement extends ThreadResult {
-  /** Hashes of the files that the guest wrote, by path. */
+  /** By path: the hash of each file that the guest wrote, and a mark for each of the root that it removed. */
   files: Map<string, string>;
 }
 
@@ -30,7 +30,9 @@ export async function runRow(setup: SweepSetup, signal: AbortSignal): Promise<Me
   try {
     const { image, load, pick, limits } = setup;
     const result = await runInThread({ image, load: { ...load, scratch }, pick, limits }, signal);
-    return { ...result, files: await hashFiles(scratch) };
+    const removed = result.removedFiles.filter((path) => exists(join(load.root ?? ".", path)));
+    // A file that was removed and then written again has its hash.
+    return { ...result, files: await hashFiles(scratch, "", new Map(removed.map((path) => [path, "removed"]))) };
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
@@ -64,7 +66,11 @@ async function runInThread(sweepRow: SweepSetup, signal: AbortSignal): Promise<T
   }
 }
 
-function makeScratchFolder(): string {
+function exists(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+export function makeScratchFolder(): string {
   try {
     return mkdtempSync(join(tmpdir(), "tandem-sweep-"));
   } catch (error) {
@@ -72,7 +78,7 @@ function makeScratchFolder(): string {
   }
 }
 
-async function hashFiles(root: string, folder = "", hashes = new Map<string, string>()): Promise<Map<string, string>> {
+async function hashFiles(root: string, folder: string, hashes: Map<string, string>): Promise<Map<string, string>> {
   for (const entry of readdirSync(join(root, folder), { withFileTypes: true })) {
     const path = join(folder, entry.name);
     if (entry.isDirectory()) await hashFiles(root, path, hashes);

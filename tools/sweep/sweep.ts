@@ -1,82 +1,144 @@
+import { createHash } from "node:crypto";
+import { rmSync, writeFileSync } from "node:fs";
+import { cpus, hostname } from "node:os";
+import { join } from "node:path";
 import { median } from "../statistics.js";
-import { type Choice, REFERENCE, type SweepSetup } from "./plan.js";
-import { failedRow, measuredRow, type SweepReport, type SweepRow } from "./report.js";
-import { type Measurement, RowFailure, runRow } from "./run-row.js";
+import { commandLine } from "./command-line.js";
+import { checkPlan, type OwnProfile, type PlanOptions, planSweep } from "./plan.js";
+import { type Conditions, failedRow, measuredRow, type SweepReport, type SweepRow } from "./report.js";
+import { makeScratchFolder, type Measurement, RowFailure, runRow } from "./run-row.js";
+import { type Choice, OWN_PROFILE, REFERENCE, replaceOwnProfile, type SweepSetup } from "./setup.js";
+import { type Survey, surveyVariants } from "./variants.js";
 
 /** Without `--timeout`, a row has run away when it takes this much longer than the reference. */
 const runaway = { factor: 10, extraSeconds: 10 };
 
-export interface SweepControl {
+export interface SweepControl extends PlanOptions {
   repeats: number;
   /** Ends the sweep with the rows that are finished. */
   signal: AbortSignal;
-  /** Rows count from 1. */
-  onProgress(row: number): void;
+  /** Called when the builds, which no signal can stop, are over. */
+  onStart(): void;
+  /** The number of planned rows is not known before the profile is. */
+  onProgress(finishedRows: number, plannedRows?: number): void;
 }
 
 export interface SweepResult {
   report: SweepReport;
+  plannedRows?: number;
   reference?: Measurement;
+  /** The reference's, and those of the rows of one function. Larger rows would only repeat them. */
+  warnings: string[];
 }
 
-/** Runs the reference and, if its guest exits, the chosen rows. */
-export async function sweep(setup: SweepSetup, choices: Choice[], control: SweepControl): Promise<SweepResult> {
-  const rows: SweepRow[] = [];
-  let reference: Measurement | undefined;
-  const ticker = setInterval(() => control.onProgress(rows.length + 1), 100);
+/** Takes a profile and runs the reference and, if its guest exits, the rows. */
+export async function sweep(setup: SweepSetup, control: SweepControl): Promise<SweepResult> {
+  checkPlan(setup, control);
+  const survey = await surveyVariants(setup);
+  control.onStart();
+  const running = new Sweep(setup, control);
+  const folder = makeScratchFolder();
+  const ticker = setInterval(() => control.onProgress(running.rows.length, running.plannedRows), 100);
   try {
-    reference = await measureReference(setup, control);
-    rows.push(measuredRow(REFERENCE, reference, reference));
-    if (reference.report.outcome === "exited") {
-      for (const choice of choices) rows.push(await measureChoice(setup, choice, reference, control));
-    }
+    await running.measure(survey, join(folder, "profile.json"));
   } catch (error) {
     if (error !== control.signal.reason) throw error;
   } finally {
     clearInterval(ticker);
+    rmSync(folder, { recursive: true, force: true });
   }
-  const run = { image: reference?.report.image, args: setup.load.args ?? [], repeats: control.repeats };
-  return { report: { format: 1, kind: "sweep", ...run, complete: rows.length > choices.length, rows }, reference };
+  const { rows, plannedRows, reference, warnings } = running;
+  const subject = { image: reference?.report.image, cpu: reference?.report.cpu, args: setup.load.args ?? [] };
+  return {
+    report: {
+      format: 1,
+      kind: "sweep",
+      ...subject,
+      complete: rows.length === plannedRows,
+      builds: survey.builds,
+      rows,
+    },
+    plannedRows,
+    reference,
+    warnings: [...new Set(warnings)],
+  };
 }
 
-/** The first run has the real stdin, and the others get what it read. */
-async function measureReference(setup: SweepSetup, control: SweepControl): Promise<Measurement> {
-  const withInput = (stdin: Uint8Array | "inherit" | undefined): SweepSetup => ({
-    ...setup,
-    load: { ...setup.load, stdin },
-    pick: REFERENCE.pick,
-  });
-  const first = await runRow(withInput("inherit"), control.signal);
-  if (first.report.outcome !== "exited") return first;
-  // The time of a run that read the real stdin includes waiting for it.
-  return { ...(await repeat(withInput(first.stdin), control, first.stdin ? [] : [first])), stdin: first.stdin };
-}
+class Sweep {
+  readonly rows: SweepRow[] = [];
+  readonly warnings: string[] = [];
+  plannedRows: number | undefined;
+  reference: Measurement | undefined;
+  private readonly conditions: Conditions;
 
-async function measureChoice(
-  setup: SweepSetup,
-  choice: Choice,
-  reference: Measurement,
-  control: SweepControl,
-): Promise<SweepRow> {
-  const runawaySeconds = runaway.factor * reference.report.hostSeconds + runaway.extraSeconds;
-  const limits = { ...setup.limits, timeoutSeconds: setup.limits.timeoutSeconds ?? runawaySeconds };
-  const row = { image: setup.image, load: { ...setup.load, stdin: reference.stdin }, pick: choice.pick, limits };
-  try {
-    return measuredRow(choice, await repeat(row, control), reference);
-  } catch (error) {
-    if (error instanceof RowFailure) return failedRow(choice, error.message);
-    throw error;
+  constructor(
+    private readonly setup: SweepSetup,
+    private readonly control: SweepControl,
+  ) {
+    const startedAt = new Date().toISOString();
+    this.conditions = { host: describeHost(), sync: setup.load.sync ?? "exact", repeats: control.repeats, startedAt };
+  }
+
+  async measure(survey: Survey, profileFile: string): Promise<void> {
+    const { setup, control } = this;
+    // This run is not timed, so it is the one that waits for the real stdin. The others get what it read.
+    const profiling = { ...setup.load, stdin: "inherit", sync: "exact", profile: true } as const;
+    const first = await runRow({ ...setup, load: profiling, pick: {} }, control.signal);
+    const own = { profile: first.profile!, mode: `profile:${profileFile}` };
+    if (first.report.outcome !== "exited") return this.addReference(first, own);
+
+    writeFileSync(profileFile, JSON.stringify(own.profile));
+    const choices = await planSweep(setup, survey, own, control);
+    this.plannedRows = choices.length + 1;
+    const replayed = { ...setup, load: { ...setup.load, stdin: first.stdin } };
+    const reference = await repeat({ ...replayed, pick: REFERENCE.pick }, control);
+    this.addReference(reference, own);
+    if (reference.report.outcome !== "exited") return;
+
+    const runawaySeconds = runaway.factor * reference.report.hostSeconds + runaway.extraSeconds;
+    const limits = { ...setup.limits, timeoutSeconds: setup.limits.timeoutSeconds ?? runawaySeconds };
+    for (const choice of choices) this.add(choice, await this.measureChoice({ ...replayed, limits }, choice, own));
+  }
+
+  private async measureChoice(setup: SweepSetup, choice: Choice, own: OwnProfile): Promise<SweepRow> {
+    try {
+      const run = await repeat({ ...setup, pick: replaceOwnProfile(choice.pick, own.mode) }, this.control);
+      if (choice.native.length === 1) this.warnings.push(...run.warnings);
+      // The profile's file is gone when the report is read.
+      for (const each of run.report.functions) if (each.timing === own.mode) each.timing = OWN_PROFILE;
+      return measuredRow(choice, run, this.reference!, own.profile);
+    } catch (error) {
+      if (error instanceof RowFailure) return failedRow(choice, error.message);
+      throw error;
+    }
+  }
+
+  private addReference(reference: Measurement, { profile }: OwnProfile): void {
+    this.reference = reference;
+    this.warnings.push(...reference.warnings);
+    this.add(REFERENCE, measuredRow(REFERENCE, reference, reference, profile));
+  }
+
+  private add({ pick }: Choice, row: SweepRow): void {
+    this.rows.push({ ...row, command: commandLine({ ...this.setup, pick }), conditions: this.conditions });
   }
 }
 
-/** The first run with the median host time of all, or else a run that did not end. */
-async function repeat(setup: SweepSetup, control: SweepControl, earlier: Measurement[] = []): Promise<Measurement> {
-  const runs = [...earlier];
+/** The first run with the median times of all, or else a run that did not end. */
+async function repeat(setup: SweepSetup, control: SweepControl): Promise<Measurement> {
+  const runs: Measurement[] = [];
   while (runs.length < control.repeats) {
     const run = await runRow(setup, control.signal);
     if (run.report.outcome !== "exited") return run;
     runs.push(run);
   }
   const hostSeconds = median(runs.map(({ report }) => report.hostSeconds));
-  return { ...runs[0], report: { ...runs[0].report, hostSeconds } };
+  const compileSeconds = median(runs.map((run) => run.compileSeconds));
+  return { ...runs[0], compileSeconds, report: { ...runs[0].report, hostSeconds } };
+}
+
+/** Reports get passed around, so the machine's name appears only as a hash. */
+function describeHost(): string {
+  const machine = createHash("sha256").update(hostname()).digest("hex").slice(0, 6);
+  return `${cpus()[0]?.model.trim() ?? process.arch}, Node ${process.versions.node}, machine ${machine}`;
 }

@@ -1,0 +1,67 @@
+/** The HTML report in Chromium. */
+import { execSync } from "node:child_process";
+import { pathToFileURL } from "node:url";
+import { type Browser, chromium } from "playwright-core";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { awkwardSweep, row, SCRIPT, sweepOf } from "../tools/saved-reports.js";
+import { Workplace } from "../tools/tandem.js";
+
+let browser: Browser;
+beforeAll(async () => {
+  const executablePath = execSync("command -v chromium").toString().trim();
+  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+});
+afterAll(() => browser?.close());
+
+async function open(report: object, width = 1200) {
+  const place = new Workplace({ "s.json": JSON.stringify(report) });
+  expect(place.tandem(["report", "s.json", "--max-error", "1%", "--report", "s.html"]).status).toBe(0);
+  const page = await browser.newPage({ viewport: { width, height: 900 }, offline: true });
+  const events: string[] = [];
+  page.on("request", (request) => events.push(request.url()));
+  page.on("console", (message) => events.push(message.text()));
+  const url = pathToFileURL(place.path("s.html")).href;
+  await page.goto(url);
+  expect(events).toEqual([url]);
+  const centres = (selector: string) =>
+    page.locator(`figure > svg ${selector}`).evaluateAll((elements) =>
+      elements.map((element) => {
+        const { x, y, width, height } = element.getBoundingClientRect();
+        return { x: x + width / 2, y: y + height / 2, text: element.textContent! };
+      }),
+    );
+  return { page, centres };
+}
+
+test("names stay text", async () => {
+  const { page, centres } = await open(awkwardSweep);
+  expect([await page.title(), await page.locator("script, b").count()]).toEqual([`Tandem sweep: ${SCRIPT}`, 0]);
+  expect(await page.locator("tr.front td:first-child").allTextContents()).toEqual(["exact", SCRIPT, "=1+1"]);
+  expect(await page.locator("pre").textContent()).toBe(`tandem run ${SCRIPT}`);
+  expect((await centres(".points > *")).filter(({ text }) => text.startsWith(SCRIPT))).toHaveLength(1);
+});
+
+test("marks lie where the axes say, and the front is ringed", async () => {
+  const { centres } = await open(awkwardSweep);
+  const points = await centres(".points > *");
+  const point = (name: string) => points.find(({ text }) => text.startsWith(name))!;
+  const ticks = await centres("[aria-label$='tick label'] text");
+  const tick = (label: string) => ticks.find(({ text }) => text === label)!;
+  expect(points).toHaveLength(6);
+  expect(point("exact").x).toBeCloseTo(tick("0%").x, -0.5);
+  expect(point("none").y).toBeCloseTo(tick("1x").y, -0.5);
+  expect(point("=1+1").x).toSatisfy((x: number) => x > tick("10%").x && x < tick("100%").x);
+  expect(point("=1+1").y).toSatisfy((y: number) => y < tick("20x").y && y > tick("50x").y);
+  const marked = async (selector: string) =>
+    (await centres(selector)).map((mark) => points.find(({ x, y }) => Math.hypot(x - mark.x, y - mark.y) < 3));
+  expect(await marked(".front > *")).toEqual(["exact", SCRIPT, "=1+1"].map(point));
+  expect(await marked(".wrong > *")).toEqual([point("wrong")]);
+});
+
+test("a sweep without any error has its axis, also on a narrow screen", async () => {
+  const { page, centres } = await open(sweepOf([row("", 0, 1), row("dct", 0, 1.2)]), 400);
+  const [zero] = await centres("[aria-label='x-axis tick label'] text");
+  expect(zero.text).toBe("0%");
+  expect((await centres(".points > *")).map(({ x }) => Math.abs(x - zero.x) < 2)).toEqual([true, true]);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(400);
+});

@@ -1,0 +1,30 @@
+import type { Command } from "commander";
+import { prepareReports } from "../output/report-file.js";
+import { merge } from "../report/merge.js";
+import { reportOption } from "./options.js";
+import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
+
+const HELP_END = `
+The files are JSON reports of sweep, run or profile, all of one build of the
+image with the same arguments. Every speed-up stays that against the row's own
+reference, and rows from different hosts are shown apart.
+
+Examples:
+  tandem report sweep.json --report sweep.html
+  tandem report monday.json tuesday.json --max-error 0.5% --report both.json
+  tandem report sweep.json --format csv`;
+
+export function define(command: Command): void {
+  command
+    .description("show saved results again, or merge them, as a table, CSV, JSON or HTML")
+    .argument("<files...>", "JSON reports")
+    .addOption(reportOption("write the merged results"))
+    .addHelpText("after", HELP_END);
+  addResultOptions(command).action(async (paths: string[], flags: ResultFlags & { report?: string[] }) => {
+    const { readReports } = await import("../report/read.js");
+    const sources = paths.flatMap((path) => readReports(path).map((report) => ({ path, report })));
+    const merged = merge(sources, flags.maxError);
+    (await prepareReports(flags.report ?? [], paths))(merged);
+    await printResults(merged, flags.format);
+  });
+}

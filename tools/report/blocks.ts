@@ -1,0 +1,37 @@
+/** What a report shows to people, whether in a terminal or on a page. All text in it is plain. */
+import type { Column } from "../output/table.js";
+import type { MeasuredRow } from "../sweep/trade-off.js";
+
+export interface TableBlock {
+  kind: "table";
+  columns: { title: string; align?: "left" }[];
+  rows: { cells: string[]; mark?: Mark }[];
+}
+
+export type Mark = "front" | "problem";
+
+export interface PlotPoint {
+  row: MeasuredRow;
+  label: string;
+  onFront: boolean;
+}
+
+export type Block =
+  { kind: "heading" | "text" | "command"; text: string } | TableBlock | { kind: "plot"; points: PlotPoint[] };
+
+export function table<Row>(
+  columns: readonly Column<Row>[],
+  rows: readonly Row[],
+  markOf: (row: Row) => Mark | undefined = () => undefined,
+): TableBlock {
+  const cells = (row: Row): string[] => columns.map(({ cell }) => cell(row));
+  return { kind: "table", columns: [...columns], rows: rows.map((row) => ({ cells: cells(row), mark: markOf(row) })) };
+}
+
+export function text(line: string): Block {
+  return { kind: "text", text: line };
+}
+
+export function heading(line: string): Block {
+  return { kind: "heading", text: line };
+}

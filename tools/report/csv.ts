@@ -1,0 +1,66 @@
+/** One table, with a record for each row of a sweep, each run and each function of a profile. */
+import { stringify } from "csv-stringify/sync";
+import type { FunctionReport } from "../../glue/api.js";
+import { printable } from "../../glue/inspect.js";
+import type { SweepReport } from "../sweep/report.js";
+import { comparableGroups, paretoFront } from "../sweep/trade-off.js";
+import { type Report, reportsIn, type Saved, type SavedRun } from "./saved.js";
+
+type Fields = Record<string, string | number | boolean | null | undefined>;
+
+export function renderCsv(saved: Saved): string {
+  const records = reportsIn(saved).flatMap((report) =>
+    recordsOf(report).map((record) => (saved.kind === "collection" ? { kind: report.kind, ...record } : record)),
+  );
+  // Records go in as arrays, because the library would read `dct.part.0` in a key as a path.
+  const columns = [...new Set(records.flatMap(Object.keys))];
+  const lines = records.map((record: Fields) => columns.map((column) => record[column]));
+  return stringify([columns, ...lines], {
+    // A spreadsheet would run a name such as `=1+1`, but a negative number must stay a number.
+    escape_formulas: true,
+    cast: {
+      string: printable,
+      boolean: String,
+      number: (value) => ({ value: String(value), escape_formulas: false }),
+    },
+  });
+}
+
+function recordsOf(report: Report): Fields[] {
+  if (report.kind === "sweep") return sweepRecords(report);
+  return report.kind === "run" ? [runRecord(report)] : report.functions.map((entry) => ({ ...entry }));
+}
+
+function sweepRecords({ rows, recommended }: SweepReport): Fields[] {
+  const front = new Set<unknown>(comparableGroups(rows).flatMap(paretoFront));
+  return rows.map((row, index) => ({
+    native: row.native.join(","),
+    ...select(row, "engine", "timing", "cycles", "errorPercent", "expectedErrorPercent"),
+    ...select(row, "hostSeconds", "compileSeconds", "speedup", "outputMatches"),
+    pareto: front.has(row),
+    ...(recommended && { recommended: recommended.includes(index) }),
+    ...select(row, "problem", "command"),
+    ...row.conditions,
+    ...Object.fromEntries(
+      (row.functions ?? []).map(({ name, errorPercent }) => [`errorPercent:${name}`, errorPercent]),
+    ),
+  }));
+}
+
+function runRecord(run: SavedRun): Fields {
+  const joined = (key: keyof FunctionReport): string =>
+    [...new Set(run.functions.map((each) => each[key]))].sort().join("+");
+  return {
+    native: run.functions.map(({ name }) => name).join(","),
+    engine: joined("engine"),
+    timing: joined("timing"),
+    ...select(run, "outcome", "exitCode", "cycles", "expectedErrorPercent", "instructions", "nativeInstructions"),
+    ...select(run, "hostSeconds", "verifiedCalls"),
+    problem: run.fault?.message,
+    ...Object.fromEntries(run.functions.map(({ name, cycles }) => [`cycles:${name}`, cycles])),
+  };
+}
+
+function select<Source, Key extends keyof Source>(source: Source, ...keys: Key[]): Pick<Source, Key> {
+  return Object.fromEntries(keys.map((key) => [key, source[key]])) as Pick<Source, Key>;
+}

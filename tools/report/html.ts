@@ -1,0 +1,93 @@
+/** One page with no script and nothing to fetch. */
+import { printable } from "../../glue/inspect.js";
+import { joinWords } from "../sweep/command-line.js";
+import type { Block, PlotPoint, TableBlock } from "./blocks.js";
+import { drawPlot } from "./plot.js";
+import { reportsIn, type Saved } from "./saved.js";
+import { viewOf } from "./view.js";
+
+const STYLE = `
+:root { color-scheme: light dark; --faint: #8882; --soft: color-mix(in srgb, CanvasText 65%, Canvas); }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.6rem; margin: 0; }
+h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
+h1, p, li { overflow-wrap: anywhere; }
+p { margin: 0.4rem 0; }
+header p, figcaption { color: var(--soft); }
+figure { margin: 1.5rem 0; }
+figure > svg { width: 100%; height: auto; }
+figure ul { display: flex; flex-wrap: wrap; gap: 0.2rem 1.2rem; list-style: none; margin: 0.5rem 0; padding: 0; }
+figure li { display: flex; align-items: center; gap: 0.2rem; }
+figcaption, figure li, table { font-size: 0.875rem; }
+.scroll { overflow-x: auto; margin-bottom: 0.6rem; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.2rem 0.6rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint); }
+th { border-bottom: 2px solid #8886; }
+.left { text-align: left; }
+tbody tr:hover { background: var(--faint); }
+tr.front { background: #0072b222; font-weight: 600; }
+tr.problem { background: #d6272822; }
+pre { background: var(--faint); padding: 0.7rem 1rem; white-space: pre-wrap; overflow-wrap: anywhere; user-select: all; }
+`;
+
+const CAPTION =
+  "Up and to the left is better. No row with the right output is both faster and more exact than one on the " +
+  "Pareto front. Point at a mark for its row.";
+
+export function renderHtml(saved: Saved): string {
+  const reports = reportsIn(saved);
+  const { image, args } = reports.find((report) => report.image) ?? reports[0];
+  const title = escape(
+    `Tandem ${saved.kind === "collection" ? "results" : saved.kind}${image ? `: ${image.name}` : ""}`,
+  );
+  const facts = [
+    ...(image ? [`Build ${image.sha256.slice(0, 12)}`] : []),
+    ...(args?.length ? [`arguments ${joinWords(args)}`] : []),
+  ];
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<header><h1>${title}</h1><p>${escape(facts.join("; "))}</p></header>
+<main>
+${viewOf(saved).map(renderBlock).join("\n")}
+</main>
+</body>
+</html>
+`;
+}
+
+function renderBlock(block: Block): string {
+  if (block.kind === "table") return renderTable(block);
+  if (block.kind === "plot") return renderFigure(block.points);
+  const tag = { heading: "h2", text: "p", command: "pre" }[block.kind];
+  return `<${tag}>${escape(block.text)}</${tag}>`;
+}
+
+function renderFigure(points: PlotPoint[]): string {
+  const { svg, legend } = drawPlot(points);
+  const entries = legend.map((entry) => `<li>${entry.svg}${escape(entry.text)}</li>`).join("");
+  return `<figure>${svg}<ul>${entries}</ul><figcaption>${CAPTION}</figcaption></figure>`;
+}
+
+function renderTable({ columns, rows }: TableBlock): string {
+  const cells = (tag: string, texts: string[]): string =>
+    texts.map((text, at) => `<${tag}${classOf(columns[at].align)}>${escape(text)}</${tag}>`).join("");
+  const titles = columns.map(({ title }) => title);
+  const body = rows.map((row) => `<tr${classOf(row.mark)}>${cells("td", row.cells)}</tr>`).join("\n");
+  return `<div class="scroll"><table><thead><tr>${cells("th", titles)}</tr></thead><tbody>\n${body}\n</tbody></table></div>`;
+}
+
+function classOf(name: string | undefined): string {
+  return name ? ` class="${name}"` : "";
+}
+
+function escape(text: string): string {
+  return printable(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+}

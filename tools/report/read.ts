@@ -1,0 +1,96 @@
+/** Reads saved reports. Keys that are not known here are kept. */
+import { z } from "zod";
+import { imageSchema, readJsonFile } from "../../glue/json-file.js";
+import { type Report, reportsIn, type Saved } from "./saved.js";
+
+const count = z.int().nonnegative();
+const measure = z.number().nonnegative();
+const strings = z.array(z.string());
+const format = z.literal(1);
+
+const pickedFunction = z.looseObject({
+  name: z.string(),
+  engine: z.enum(["translated", "assemblyscript", "c", "wasm"]),
+  timing: z.string(),
+  calls: count,
+  cycles: count,
+  sampledCalls: count.optional(),
+  expectedErrorPercent: measure.optional(),
+});
+
+const row = z.looseObject({
+  native: strings,
+  engine: z.string().default("unknown"),
+  timing: z.string(),
+  cycles: count.nullable(),
+  errorPercent: z.number().nullable(),
+  expectedErrorPercent: measure.optional(),
+  hostSeconds: measure.nullable(),
+  compileSeconds: measure.optional(),
+  speedup: z.number().positive().nullable(),
+  outputMatches: z.boolean(),
+  problem: z.string().optional(),
+  functions: z.array(pickedFunction.extend({ referenceCycles: count, errorPercent: z.number().nullable() })).optional(),
+  verifiedCalls: count.optional(),
+  command: z.string().optional(),
+  conditions: z.object({ host: z.string(), sync: z.string(), repeats: count, startedAt: z.string() }).optional(),
+});
+
+const sweep = z.looseObject({
+  format,
+  kind: z.literal("sweep"),
+  image: imageSchema.optional(),
+  cpu: z.string().optional(),
+  args: strings.optional(),
+  complete: z.boolean().default(true),
+  builds: z.array(z.object({ files: strings, seconds: measure })).default([]),
+  rows: z.array(row),
+  maxErrorPercent: measure.optional(),
+  recommended: z.array(count).optional(),
+});
+
+const run = z.looseObject({
+  format,
+  kind: z.literal("run"),
+  image: imageSchema,
+  cpu: z.string(),
+  clockHz: z.number().positive(),
+  outcome: z.enum(["exited", "fault", "cycle-limit", "timeout", "interrupted"]),
+  exitCode: z.int(),
+  cycles: count,
+  instructions: count,
+  nativeInstructions: count,
+  hostSeconds: measure,
+  functions: z.array(pickedFunction),
+  expectedErrorPercent: measure.optional(),
+  verifiedCalls: count.optional(),
+  fault: z.looseObject({ message: z.string(), address: count, callChain: strings }).optional(),
+  args: strings.optional(),
+});
+
+const profile = z.looseObject({
+  format,
+  kind: z.literal("profile"),
+  image: imageSchema,
+  cycles: count,
+  instructions: count,
+  functions: z.array(
+    z.object({
+      name: z.string(),
+      address: count,
+      calls: count,
+      outermostCalls: count,
+      selfCycles: count,
+      totalCycles: count,
+    }),
+  ),
+  args: strings.optional(),
+});
+
+const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile])).min(1);
+const collection = z.object({ format, kind: z.literal("collection"), reports });
+const saved = z.discriminatedUnion("kind", [sweep, run, profile, collection]) satisfies z.ZodType<Saved>;
+
+export function readReports(path: string): Report[] {
+  return reportsIn(readJsonFile<Saved>(path, saved, "a JSON report of sweep, run or profile"));
+}

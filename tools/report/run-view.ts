@@ -1,0 +1,54 @@
+import type { Profile, ProfileEntry, RunReport } from "../../glue/api.js";
+import { counted, figure, formatCount, formatExpectedError, formatSeconds, formatShare } from "../output/format.js";
+import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
+import { type Block, heading, table, text } from "./blocks.js";
+
+/** Runs have no reference and name no host, so they get neither an error nor a speed-up. */
+export function runsView(runs: readonly RunReport[]): Block[] {
+  if (runs.length === 0) return [];
+  const numberOf = (run: RunReport): string => String(runs.indexOf(run) + 1);
+  const overview = table<RunReport>(
+    [
+      { title: "run", cell: numberOf },
+      { title: "cycles", cell: ({ cycles }) => formatCount(cycles) },
+      { title: "timing", cell: ({ functions }) => (isEstimated(functions) ? "estimated" : "exact"), align: "left" },
+      { title: "expected error", cell: (run) => figure(run.expectedErrorPercent, formatExpectedError) },
+      { title: "instructions", cell: ({ instructions }) => formatCount(instructions) },
+      { title: "translated", cell: (run) => formatShare(run.nativeInstructions, run.instructions) },
+      { title: "host time", cell: ({ hostSeconds }) => formatSeconds(hostSeconds) },
+      {
+        title: "the guest",
+        cell: (run) => describeEnding(run) + (run.fault ? `: ${run.fault.message}` : ""),
+        align: "left",
+      },
+    ],
+    runs,
+    ({ outcome }) => (outcome === "exited" ? undefined : "problem"),
+  );
+  const details = runs
+    .filter(({ functions }) => functions.length > 0)
+    .flatMap((run) => [
+      heading(`Functions of run ${numberOf(run)}`),
+      table(functionColumns(run.functions), run.functions),
+    ]);
+  return [heading("Runs"), overview, ...details];
+}
+
+export function profileTable({ functions, cycles }: Profile, maxRows = Infinity): Block[] {
+  const shown = table<ProfileEntry>(
+    [
+      { title: "calls", cell: ({ calls }) => formatCount(calls) },
+      { title: "self cycles", cell: ({ selfCycles }) => formatCount(selfCycles) },
+      { title: "self", cell: ({ selfCycles }) => formatShare(selfCycles, cycles) },
+      { title: "total cycles", cell: ({ totalCycles }) => formatCount(totalCycles) },
+      { title: "total", cell: ({ totalCycles }) => formatShare(totalCycles, cycles) },
+      { title: "function", cell: ({ name }) => name, align: "left" },
+    ],
+    functions.slice(0, maxRows),
+  );
+  const rest = functions.slice(maxRows);
+  if (rest.length === 0) return [shown];
+  const restCycles = rest.reduce((sum, { selfCycles }) => sum + selfCycles, 0);
+  const share = formatShare(restCycles, cycles);
+  return [shown, text(`and ${counted(rest.length, "more function")} with ${share} of the cycles; see --top`)];
+}

@@ -1,0 +1,78 @@
+/** The engines and timings that a sweep compares. */
+import { extname } from "node:path";
+import type { PickOptions, Simulator } from "../../glue/api.js";
+import { InputError, load } from "../../glue/index.js";
+import type { Build } from "./report.js";
+import { isGeneral, replaceOwnProfile, type SweepSetup } from "./setup.js";
+
+export type Picked = Awaited<ReturnType<Simulator["pick"]>>[number];
+
+export interface Survey {
+  /** Each is one engine with one general timing, which is its first entry. */
+  variants: PickOptions[];
+  /** The picked functions that have an equivalent. */
+  implemented: string[];
+  builds: Build[];
+}
+
+export async function tryPick({ image, load: options }: SweepSetup, pick: PickOptions): Promise<Picked[]> {
+  return (await load(image, options)).pick(pick);
+}
+
+/** Builds each kind of equivalent, so that bad input is found before anything has run, and no row pays for it. */
+export async function surveyVariants(setup: SweepSetup): Promise<Survey> {
+  const { native, impl = [], cflags, verify, timing = [] } = setup.pick;
+  if (typeof native === "string") {
+    throw new InputError("a sweep takes functions, as in --native dct,quantize; without --native it takes the hottest");
+  }
+  const general = [...new Set(timing.filter(isGeneral))];
+  const specific = timing.filter((entry) => !isGeneral(entry));
+  const withTimings = (pick: PickOptions, modes: string[]): PickOptions[] =>
+    modes.map((mode) => ({ ...pick, timing: [mode, ...specific] }));
+  if (impl.length === 0) {
+    const variants = withTimings({ cflags, verify }, general.length > 0 ? general : ["counted"]);
+    await check(setup, variants);
+    return { variants, implemented: [], builds: [] };
+  }
+
+  const kinds = [...new Set(impl.map(kindOf))].map((kind) => impl.filter((file) => kindOf(file) === kind));
+  const engineOf = (files: readonly string[]): PickOptions => ({
+    impl: files,
+    cflags: files.some(isC) || !impl.some(isC) ? cflags : undefined,
+    verify,
+  });
+  const builds: Build[] = [];
+  const implemented: string[] = [];
+  for (const files of kinds) {
+    const startMs = performance.now();
+    const picked = await tryPick(setup, { ...engineOf(files), native, verify: false });
+    builds.push({ files, seconds: (performance.now() - startMs) / 1000 });
+    implemented.push(...picked.flatMap(({ name, engine }) => (engine === "translated" ? [] : name)));
+  }
+  // Kinds that do not compete for any function can also work together.
+  const complementary = kinds.length > 1 && new Set(implemented).size === implemented.length;
+  // The translated rows are the counted ones.
+  const estimates = general.length > 1 ? general.filter((mode) => mode !== "counted") : general;
+  const variants = [...kinds, ...(complementary ? [impl] : [])].flatMap((files) =>
+    withTimings(engineOf(files), estimates.length > 0 ? estimates : ["fitted"]),
+  );
+  await check(setup, variants);
+  return { variants: [{ timing: ["counted"] }, ...variants], implemented: [...new Set(implemented)], builds };
+}
+
+/** Without a list, what depends on the functions is checked after the profile run. */
+async function check(setup: SweepSetup, variants: PickOptions[]): Promise<void> {
+  const { native } = setup.pick;
+  for (const variant of variants) {
+    const pick = native ? { ...variant, native } : { timing: variant.timing!.slice(0, 1) };
+    await tryPick(setup, replaceOwnProfile(pick, "first-call"));
+  }
+}
+
+function kindOf(file: string): string {
+  return isC(file) ? ".c" : extname(file);
+}
+
+function isC(file: string): boolean {
+  return /\.[ch]$/.test(file);
+}
