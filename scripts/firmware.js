@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { drawSample } from "../firmware/jpeg/sample.js";
 
 const COMPILER = "arm-none-eabi-gcc";
-const PROGRAMS = ["hello", "jpeg", "bench", "control", "abi"];
+const PROGRAMS = ["hello", "jpeg", "image", "yuv", "bench", "control", "abi", "calls"];
 const IMAGES = [
   ...PROGRAMS.flatMap((program) =>
     ["arm", "thumb"].map((state) => ({ name: `${program}.${state}`, program, flags: [`-m${state}`] })),

@@ -22,6 +22,9 @@ int file_open(const char *path, enum file_mode mode);
 int file_length(int file);
 /* Returns the number of bytes read, which is 0 at the end of the file. */
 size_t file_read(int file, void *bytes, size_t length);
+/* Returns false if the file ends first. */
+bool file_read_all(int file, void *bytes, size_t length);
+bool file_seek(int file, size_t position);
 bool file_write(int file, const void *bytes, size_t length);
 void file_close(int file);
 _Noreturn void exit(int status);
@@ -52,5 +55,8 @@ _Noreturn void longjmp(jmp_buf state, int value);
 
 /* One step of the FNV-1a checksum. */
 static inline uint32_t fnv_add(uint32_t checksum, uint32_t value) { return (checksum ^ value) * 16777619u; }
+
+/* Adds word-aligned bytes to a checksum, a word at a time, so that checking a picture costs little beside making it. */
+uint32_t checksum_add(uint32_t checksum, const void *bytes, size_t length);
 
 #endif

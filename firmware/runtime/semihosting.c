@@ -6,6 +6,7 @@ enum operation {
   SYS_CLOSE = 0x02,
   SYS_WRITE = 0x05,
   SYS_READ = 0x06,
+  SYS_SEEK = 0x0a,
   SYS_FLEN = 0x0c,
   SYS_GET_CMDLINE = 0x15,
   SYS_EXIT_EXTENDED = 0x20,
@@ -40,6 +41,15 @@ size_t file_read(int file, void *bytes, size_t length) {
   size_t unread = call_host(SYS_READ, (uintptr_t[]){file, (uintptr_t)bytes, length});
   return unread < length ? length - unread : 0;
 }
+
+bool file_read_all(int file, void *bytes, size_t length) {
+  for (size_t done = 0, count; done < length; done += count) {
+    if (!(count = file_read(file, (uint8_t *)bytes + done, length - done))) return false;
+  }
+  return true;
+}
+
+bool file_seek(int file, size_t position) { return call_host(SYS_SEEK, (uintptr_t[]){file, position}) == 0; }
 
 bool file_write(int file, const void *bytes, size_t length) {
   return call_host(SYS_WRITE, (uintptr_t[]){file, (uintptr_t)bytes, length}) == 0;

@@ -31,6 +31,14 @@ int memcmp(const void *left, const void *right, size_t length) {
   return 0;
 }
 
+uint32_t checksum_add(uint32_t checksum, const void *bytes, size_t length) {
+  const word *words = bytes;
+#pragma GCC unroll 8
+  for (size_t count = length / 4; count; count--) checksum = 33 * checksum + *words++;
+  for (size_t index = 0; index < length % 4; index++) checksum = 33 * checksum + ((const uint8_t *)words)[index];
+  return checksum;
+}
+
 size_t strlen(const char *text) {
   size_t length = 0;
   while (text[length]) length++;
