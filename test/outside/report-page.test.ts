@@ -6,6 +6,9 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { awkwardSweep, row, SCRIPT, sweepOf } from "../tools/saved-reports.js";
 import { Workplace } from "../tools/tandem.js";
 
+/** As long names are shown. */
+const CUT_SCRIPT = `${SCRIPT.slice(0, 35)}…`;
+
 let browser: Browser;
 beforeAll(async () => {
   const executablePath = execSync("command -v chromium").toString().trim();
@@ -36,9 +39,10 @@ async function open(report: object, width = 1200) {
 test("names stay text", async () => {
   const { page, centres } = await open(awkwardSweep);
   expect([await page.title(), await page.locator("script, b").count()]).toEqual([`Tandem sweep: ${SCRIPT}`, 0]);
-  expect(await page.locator("tr.front td:first-child").allTextContents()).toEqual(["exact", SCRIPT, "=1+1"]);
+  expect(await page.locator("tr.front td:first-child").allTextContents()).toEqual(["exact", CUT_SCRIPT, "=1+1"]);
+  expect(await page.locator("main p").allTextContents()).toContain(`${CUT_SCRIPT} is ${SCRIPT}`);
   expect(await page.locator("pre").textContent()).toBe(`tandem run ${SCRIPT}`);
-  expect((await centres(".points > *")).filter(({ text }) => text.startsWith(SCRIPT))).toHaveLength(1);
+  expect((await centres(".points > *")).filter(({ text }) => text.startsWith(CUT_SCRIPT))).toHaveLength(1);
 });
 
 test("marks lie where the axes say, and the front is ringed", async () => {
@@ -54,7 +58,7 @@ test("marks lie where the axes say, and the front is ringed", async () => {
   expect(point("=1+1").y).toSatisfy((y: number) => y < tick("20x").y && y > tick("50x").y);
   const marked = async (selector: string) =>
     (await centres(selector)).map((mark) => points.find(({ x, y }) => Math.hypot(x - mark.x, y - mark.y) < 3));
-  expect(await marked(".front > *")).toEqual(["exact", SCRIPT, "=1+1"].map(point));
+  expect(await marked(".front > *")).toEqual(["exact", CUT_SCRIPT, "=1+1"].map(point));
   expect(await marked(".wrong > *")).toEqual([point("wrong")]);
 });
 
@@ -64,4 +68,25 @@ test("a sweep without any error has its axis, also on a narrow screen", async ()
   expect(zero.text).toBe("0%");
   expect((await centres(".points > *")).map(({ x }) => Math.abs(x - zero.x) < 2)).toEqual([true, true]);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(400);
+});
+
+test("exact rows are named beside their marks", async () => {
+  const { centres } = await open(sweepOf([row("", 0, 1), row("dct", 0, 1.5), row("scan", 0, 3)]));
+  const heights = async (selector: string) =>
+    Object.fromEntries((await centres(selector)).map(({ text, y }) => [text.split(" ")[0], y]));
+  const [names, points] = [await heights(".names text"), await heights(".points > *")];
+  for (const name of ["none", "dct", "scan"]) expect(names[name]).toBeCloseTo(points[name], -1);
+});
+
+test("the bound is drawn, the advice precedes the rows, and long names leave the figures in sight", async () => {
+  const { page, centres } = await open(sweepOf([row("", 0, 1), row("n".repeat(300), 0.5, 3)]));
+  const tick = (await centres("[aria-label='x-axis tick label'] text")).find(({ text }) => text === "1%")!;
+  expect((await centres(".bound > *"))[0].x).toBeCloseTo(tick.x, -0.5);
+  expect((await page.locator("h2").allTextContents()).join()).toMatch(/^Fastest within 1%.*,Rows,/);
+  expect(
+    await page
+      .locator(".scroll")
+      .first()
+      .evaluate((box) => box.scrollWidth - box.clientWidth),
+  ).toBe(0);
 });

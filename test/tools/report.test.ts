@@ -65,6 +65,48 @@ test("merged rows keep their own speed-ups, and each host has its own front", ()
   expect(JSON.parse(place.tandem(["report", "m.json", "a.json", "--format", "json"]).stdout)).toEqual(merged);
 });
 
+test("long names are cut, stay distinct and are spelt out once", () => {
+  const [one, two] = ["a", "b"].map((end) => `${"n".repeat(200)}${end}`);
+  const place = placeWith({ "s.json": sweepOf([row("", 0, 1), row(one, 1, 2), row(two, 2, 3)]) });
+  const lines = Buffer.from(place.tandem(["report", "s.json"]).stdout, "latin1")
+    .toString()
+    .split("\n");
+  const start = `${"n".repeat(35)}…`;
+  expect(lines.slice(2, 4).map((line) => line.split(" ")[0])).toEqual([start, `${start}2`]);
+  expect(lines.filter((line) => line.length > 160)).toEqual([`${start} is ${one}`, `${start}2 is ${two}`]);
+});
+
+test("each error of a function is shown once", () => {
+  const [dct, scan, otherScan] = [row("dct", 1, 2), row("scan", 2, 2), row("scan", 3, 2)];
+  const both = row("dct", 3, 4, { native: ["dct", "scan"], functions: [...dct.functions, ...scan.functions] });
+  const { stdout } = placeWith({ "s.json": sweepOf([dct, scan, otherScan, both]) }).tandem(["report", "s.json"]);
+  expect(stdout.split("each function:\n")[1].replace(/ +/g, " ").split("\n").slice(1, -1)).toEqual([
+    "scan c fitted - +3.00%",
+    "dct,scan c fitted +1.00% +2.00%",
+    "The other rows only repeat these errors.",
+  ]);
+});
+
+test("a short reference and the sweep's own profile get a caveat", () => {
+  const place = placeWith({
+    "plain.json": first,
+    "s.json": sweepOf([row("", 0, 1, { hostSeconds: 0.1 }), row("dct", 0, 2, { timing: "profile" })]),
+  });
+  expect(place.tandem(["report", "s.json"]).stdout).toMatch(/warm-up.*this very input/s);
+  expect(place.tandem(["report", "plain.json"]).stdout).not.toMatch(/warm-up|this very input/);
+});
+
+test.each([
+  ["in a code page", Buffer.from(JSON.stringify(sweepOf([row("Götü", 0, 1)])), "latin1"), "not text in UTF-8"],
+  ["empty", "\n", "it is empty"],
+  ["with a trailing comma", '{\n"format": 1,\n}', "not JSON (line 3)"],
+])("a file that is %s is refused with the cause", (_, contents, cause) => {
+  expect(new Workplace({ "s.json": contents }).tandem(["report", "s.json"])).toMatchObject({
+    status: 125,
+    stderr: expect.stringContaining(cause),
+  });
+});
+
 test("runs and profiles are shown and merged too", () => {
   const place = new Workplace();
   const hello = firmware("hello.arm");
@@ -86,7 +128,7 @@ test.each([
   [{ ...first, args: [] }, /different guest arguments/],
   [sweepOf([row("", 0, 1, { cycles: 5 })]), /different inputs/],
   [{ ...first, format: 2 }, /b.json: .*format/],
-  [{ format: 1, kind: "fit" }, /b.json: .*kind/],
+  [{ format: 1, kind: "fit" }, /b.json: .*kind is "fit"/],
   [sweepOf([row("dct", 0, 1, { speedup: "2" })]), /rows.0.speedup/],
 ])("a report that does not fit is refused: %#", (second, cause) => {
   const place = placeWith({ "a.json": first, "b.json": second, "old.json": "kept" });

@@ -96,6 +96,25 @@ test("a fault names the address, instruction, function and call chain, also unde
   expect(place.tandem(["run", "bad.elf", "--ram", "0x5000_0000", "--max-cycles", "100"]).status).toBe(124);
 });
 
+test("a recursion takes one line of the call chain", () => {
+  const image = writeElf({
+    // mov sp, #0x10000; bl down; b .; down: push {lr}; add r4, r4, #1; cmp r4, #20; blne down; udf
+    segments: [
+      {
+        address: 0x8000,
+        bytes: words(0xe3a0d801, 0xeb000000, 0xeafffffe, 0xe52de004, 0xe2844001, 0xe3540014, 0x1bfffffb, 0xe7f000f0),
+      },
+    ],
+    symbols: [
+      { name: "top", address: 0x8000, sizeBytes: 12 },
+      { name: "down", address: 0x800c, sizeBytes: 20 },
+    ],
+  });
+  expect(new Workplace({ "bad.elf": image }).tandem(["run", "bad.elf"]).stderr).toMatch(
+    /call chain +down\S*\n +down\S* \(repeated\)\n +top/,
+  );
+});
+
 test.each([
   ["run", "flood.elf", "--quiet"],
   ["disasm", "large.elf"],

@@ -66,7 +66,12 @@ test("a callee that an equivalent bypasses has no error, and a fit tells its own
 
 test("clones are one choice, and a function that is never called is pointed out", () => {
   const place = new Workplace({ "in.bmp": picture });
-  const { rows, stderr } = sweep(place, jpeg, ["--native", "put_num*,dct", "--timing", "profile"], []);
+  const { rows, stderr } = sweep(
+    place,
+    jpeg,
+    ["--native", "put_num*,dct", "--timing", "profile"],
+    ["missing.bmp", "out.jpg"],
+  );
   expect(rows.map(({ native }) => native.join())).toEqual(["", "put_number", "dct", "put_number,dct"]);
   expect(rows[1].functions!.map(({ name }) => name)).toEqual(["put_number.isra.0"]);
   expect(rows.every(({ outputMatches }) => outputMatches)).toBe(true);

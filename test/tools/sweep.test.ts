@@ -1,8 +1,9 @@
 import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test, vi } from "vitest";
 import type { SweepRow } from "../../tools/sweep/report.js";
+import { writeElf } from "../support/elf-writer.js";
 import { echoImage } from "./guests.js";
-import { firmware, projectFile, Workplace } from "./tandem.js";
+import { command, firmware, projectFile, words, Workplace } from "./tandem.js";
 
 const jpeg = firmware("jpeg.arm");
 const sample = { "in.bmp": readFileSync(projectFile("firmware/jpeg/sample.bmp")) };
@@ -110,18 +111,54 @@ test("every row gets the same stdin, and a failing reference is pointed out", ()
 test("a reference that does not end ends the sweep", () => {
   const place = new Workplace();
   const result = place.tandem(["sweep", jpeg, "--native", "dct", "--max-cycles", "1000", "--report", "s.json"]);
-  expect(result).toMatchObject({ status: 124, stderr: expect.stringContaining("nothing to compare with") });
+  expect(result).toMatchObject({ status: 124, stdout: "", stderr: expect.stringContaining("nothing to compare with") });
   expect(place.json("s.json")).toMatchObject({ complete: false, rows: [{ cycles: null }] });
 });
 
-test("Ctrl-C writes the report and removes the temporary folders", async () => {
+test("a guest that gives up before any equivalent is called is quoted", () => {
+  const impl = ["--impl", projectFile("firmware/jpeg/equivalents.ts")];
+  expect(new Workplace().tandem(["sweep", jpeg, ...impl, ...files])).toMatchObject({
+    status: 125,
+    stderr: expect.stringMatching(/^tandem: .*status 1, .*"jpeg: cannot open in.bmp"\n$/),
+  });
+});
+
+test("a stripped image is told to give addresses", () => {
+  const place = new Workplace({ "app.elf": writeElf({ segments: [{ address: 0x8000, bytes: words(0xeafffffe) }] }) });
+  expect(place.tandem(["sweep", "app.elf"])).toMatchObject({
+    status: 125,
+    stderr: expect.stringMatching(/stripped.*addresses/),
+  });
+});
+
+test.runIf(process.platform === "linux")(
+  "a sweep fits in the address space of one run, and too little is said so",
+  () => {
+    const place = new Workplace(sample);
+    const limited = (kibibytes: number, args: string[]) =>
+      place.execute("sh", ["-c", `ulimit -v ${kibibytes}; exec "$@"`, "sh", process.execPath, command, ...args]);
+    expect(limited(16e6, ["sweep", jpeg, "--native", "dct", ...once, ...files])).toMatchObject({
+      status: 0,
+      stderr: "",
+    });
+    expect(limited(4e6, ["disasm", jpeg])).toMatchObject({
+      status: 125,
+      stderr: expect.stringMatching(/ulimit -v`\n$/),
+    });
+  },
+);
+
+test.each([
+  ["SIGINT", 130],
+  ["SIGTERM", 143],
+] as const)("%s writes the report and removes the temporary folders", async (signal, status) => {
   const place = new Workplace({ "echo.elf": echoImage(0) });
   mkdirSync(place.path("tmp"));
   const args = ["sweep", "echo.elf", "--native", "main", "--report", "s.json"];
   const { child, ended } = place.start(args, { ...process.env, TMPDIR: place.path("tmp") });
   // The reference waits for stdin, which stays open.
   await vi.waitFor(() => expect(readdirSync(place.path("tmp")).join()).toContain("sweep"), { timeout: 60_000 });
-  child.kill("SIGINT");
-  expect(await ended).toMatchObject({ status: 130, stderr: "tandem: interrupted after 0 rows\n" });
+  child.kill(signal);
+  expect(await ended).toMatchObject({ status, stderr: "tandem: interrupted after 0 rows\n" });
   expect([place.json("s.json").complete, readdirSync(place.path("tmp"))]).toEqual([false, []]);
 });

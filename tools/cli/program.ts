@@ -24,6 +24,9 @@ function explain(error: unknown): number {
     tell(`${cause.replace("\n(Did", " (did")}; see --help`);
   } else if (error instanceof InputError) {
     tell(error.message);
+  } else if (error instanceof Error && error.message.includes("Cannot allocate Wasm memory")) {
+    // The disassembler, the demangler and the compilers are WebAssembly too.
+    tell("cannot reserve address space for a WebAssembly module; raise `ulimit -v`");
   } else {
     // Node's own status for this, 1, would pass for the guest's.
     tell("internal error; please report it with these lines:");

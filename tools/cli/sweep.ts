@@ -1,4 +1,6 @@
 import { type Command, Option } from "commander";
+import { constants } from "node:os";
+import { isatty } from "node:tty";
 import { parseCount } from "../../glue/units.js";
 import { counted } from "../output/format.js";
 import { ProgressLine } from "../output/progress.js";
@@ -6,12 +8,12 @@ import { describeEnding, tellFault } from "../output/run-summary.js";
 import { tell, tellDetails } from "../output/streams.js";
 import { DEFAULT_TOP, type PlanOptions } from "../sweep/plan.js";
 import type { Measurement } from "../sweep/run-row.js";
-import { sweep } from "../sweep/sweep.js";
-import { withRecommendation } from "../sweep/trade-off.js";
+import { type Stage, sweep } from "../sweep/sweep.js";
+import { isMeasured, withRecommendation } from "../sweep/trade-off.js";
 import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob, valueOption } from "./options.js";
 import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
 
-const interruptedStatus = 130;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const HELP_END = `
 The first row, fully interpreted, is the reference. Every row gets the same
@@ -46,15 +48,18 @@ async function run(image: string, args: string[], flags: SweepFlags): Promise<vo
   const job = await readJob(image, args, flags);
   const progress = new ProgressLine(!job.quiet);
   const interruption = new AbortController();
+  const interrupt = (name: (typeof STOP_SIGNALS)[number]): void => {
+    process.exitCode = 128 + constants.signals[name];
+    interruption.abort();
+  };
+  // Not `once`: npm passes a terminal's Ctrl-C on, so it can arrive twice.
+  for (const name of STOP_SIGNALS) process.on(name, interrupt);
   const result = await sweep(job, {
     subsets: flags.subsets,
     top: flags.top,
     repeats: flags.repeat,
     signal: interruption.signal,
-    // Not `once`: npm passes a terminal's Ctrl-C on, so it can arrive twice.
-    onStart: () => process.on("SIGINT", () => interruption.abort()),
-    onProgress: (finished, planned) =>
-      progress.show(`tandem: ${planned ? `row ${finished + 1} of ${planned}` : "profiling"}; Ctrl-C stops`),
+    onProgress: (stage) => progress.show(`tandem: ${describeStage(stage)}; Ctrl-C stops`),
   }).finally(() => progress.clear());
 
   const report = withRecommendation(result.report, flags.maxError);
@@ -66,10 +71,16 @@ async function run(image: string, args: string[], flags: SweepFlags): Promise<vo
     if (interruption.signal.aborted) {
       const planned = result.plannedRows ? ` of ${result.plannedRows}` : "";
       tell(`interrupted after ${counted(report.rows.length, "row")}${planned}`);
-      process.exitCode = interruptedStatus;
     }
-    await printResults(report, flags.format);
+    // Without a reference, a table would only repeat what has just been said.
+    if (flags.format !== "table" || report.rows.some(isMeasured)) await printResults(report, flags.format);
   }
+}
+
+function describeStage(stage: Stage): string {
+  if (typeof stage !== "string") return `row ${stage.finishedRows + 1} of ${stage.plannedRows}`;
+  // The guest's prompt is not shown.
+  return stage === "profiling" && isatty(0) ? "profiling (a guest that reads stdin waits for you)" : stage;
 }
 
 /** The guest's output is not shown, so a reference that only printed its usage must not pass unnoticed. */

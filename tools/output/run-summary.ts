@@ -56,10 +56,18 @@ export function tellFault({ message, hint, address, instruction, function: name,
     ["address", hex32(address)],
     ["instruction", instruction],
     ["function", name],
-    ...callChain.map((frame, depth) => [depth === 0 ? "call chain" : "", frame]),
+    ...foldRepeats(callChain).map((frame, depth) => [depth === 0 ? "call chain" : "", frame]),
     ["hint", hint],
   ];
   tellDetails(fields.flatMap(([label, value]) => (value === undefined ? [] : `${label!.padEnd(13)}${value}`)));
+}
+
+/** A runaway recursion would otherwise push the fault off the screen. */
+function foldRepeats(frames: string[]): string[] {
+  return frames.flatMap((frame, depth) => {
+    if (frame === frames[depth - 1]) return [];
+    return frame === frames[depth + 1] ? `${frame} (repeated)` : frame;
+  });
 }
 
 export async function tellSummary(report: RunReport): Promise<void> {

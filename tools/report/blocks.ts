@@ -16,8 +16,15 @@ export interface PlotPoint {
   onFront: boolean;
 }
 
-export type Block =
-  { kind: "heading" | "text" | "command"; text: string } | TableBlock | { kind: "plot"; points: PlotPoint[] };
+export interface PlotBlock {
+  kind: "plot";
+  points: PlotPoint[];
+  maxErrorPercent?: number;
+}
+
+export type Medium = "terminal" | "page";
+
+export type Block = { kind: "heading" | "text" | "command"; text: string } | TableBlock | PlotBlock;
 
 export function table<Row>(
   columns: readonly Column<Row>[],

@@ -1,29 +1,30 @@
 /** One page with no script and nothing to fetch. */
 import { printable } from "../../glue/inspect.js";
 import { joinWords } from "../sweep/command-line.js";
-import type { Block, PlotPoint, TableBlock } from "./blocks.js";
+import type { Block, PlotBlock, TableBlock } from "./blocks.js";
 import { drawPlot } from "./plot.js";
 import { reportsIn, type Saved } from "./saved.js";
 import { viewOf } from "./view.js";
 
 const STYLE = `
 :root { color-scheme: light dark; --faint: #8882; --soft: color-mix(in srgb, CanvasText 65%, Canvas); }
-body { font: 15px/1.5 system-ui, sans-serif; max-width: 1100px; margin: 2rem auto; padding: 0 1rem; }
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 1200px; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.6rem; margin: 0; }
 h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
 h1, p, li { overflow-wrap: anywhere; }
 p { margin: 0.4rem 0; }
 header p, figcaption { color: var(--soft); }
 figure { margin: 1.5rem 0; }
-figure > svg { width: 100%; height: auto; }
+figure > svg { width: 100%; height: auto; --plot-background: Canvas; }
 figure ul { display: flex; flex-wrap: wrap; gap: 0.2rem 1.2rem; list-style: none; margin: 0.5rem 0; padding: 0; }
 figure li { display: flex; align-items: center; gap: 0.2rem; }
 figcaption, figure li, table { font-size: 0.875rem; }
 .scroll { overflow-x: auto; margin-bottom: 0.6rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: 0.2rem 0.6rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint); }
+th, td { padding: 0.2rem 0.5rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint); }
 th { border-bottom: 2px solid #8886; }
 .left { text-align: left; }
+td.left:first-child, td.left:last-child { white-space: normal; }
 tbody tr:hover { background: var(--faint); }
 tr.front { background: #0072b222; font-weight: 600; }
 tr.problem { background: #d6272822; }
@@ -56,7 +57,7 @@ export function renderHtml(saved: Saved): string {
 <body>
 <header><h1>${title}</h1><p>${escape(facts.join("; "))}</p></header>
 <main>
-${viewOf(saved).map(renderBlock).join("\n")}
+${viewOf(saved, "page").map(renderBlock).join("\n")}
 </main>
 </body>
 </html>
@@ -65,20 +66,23 @@ ${viewOf(saved).map(renderBlock).join("\n")}
 
 function renderBlock(block: Block): string {
   if (block.kind === "table") return renderTable(block);
-  if (block.kind === "plot") return renderFigure(block.points);
+  if (block.kind === "plot") return renderFigure(block);
   const tag = { heading: "h2", text: "p", command: "pre" }[block.kind];
   return `<${tag}>${escape(block.text)}</${tag}>`;
 }
 
-function renderFigure(points: PlotPoint[]): string {
-  const { svg, legend } = drawPlot(points);
+function renderFigure(plot: PlotBlock): string {
+  const { svg, legend } = drawPlot(plot);
   const entries = legend.map((entry) => `<li>${entry.svg}${escape(entry.text)}</li>`).join("");
   return `<figure>${svg}<ul>${entries}</ul><figcaption>${CAPTION}</figcaption></figure>`;
 }
 
 function renderTable({ columns, rows }: TableBlock): string {
+  // A list of names may wrap after a comma.
+  const breakable = (text: string, at: number): string =>
+    columns[at].align ? escape(text).replaceAll(",", ",<wbr>") : escape(text);
   const cells = (tag: string, texts: string[]): string =>
-    texts.map((text, at) => `<${tag}${classOf(columns[at].align)}>${escape(text)}</${tag}>`).join("");
+    texts.map((text, at) => `<${tag}${classOf(columns[at].align)}>${breakable(text, at)}</${tag}>`).join("");
   const titles = columns.map(({ title }) => title);
   const body = rows.map((row) => `<tr${classOf(row.mark)}>${cells("td", row.cells)}</tr>`).join("\n");
   return `<div class="scroll"><table><thead><tr>${cells("th", titles)}</tr></thead><tbody>\n${body}\n</tbody></table></div>`;

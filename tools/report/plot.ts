@@ -3,13 +3,16 @@ import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { printable } from "../../glue/inspect.js";
 import { formatError, formatSpeedup } from "../output/format.js";
-import type { PlotPoint } from "./blocks.js";
+import type { PlotBlock, PlotPoint } from "./blocks.js";
 
 const size = { width: 1000, height: 480, marginLeft: 56, marginRight: 24, marginTop: 36, marginBottom: 48 };
 /** Okabe and Ito's, which stay apart for colour-blind readers. */
 const COLOURS = ["#7f7f7f", "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
 const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "wye", "cross"] as const;
+/** Keeps lines out of text. */
+const HALO = { fill: "currentColor", stroke: "var(--plot-background)" };
 const ringRadius = 9;
+const lineHeight = 16;
 /** Errors further below the largest than this many decades share the linear stretch next to zero. */
 const maxDecades = 7;
 const maxLabelLength = 48;
@@ -23,7 +26,7 @@ const errorOf = ({ row }: PlotPoint): number => Math.abs(row.errorPercent);
 const speedupOf = ({ row }: PlotPoint): number => row.speedup;
 const seriesOf = ({ row }: PlotPoint): string => `${row.engine}, ${row.timing}`;
 
-export function drawPlot(points: PlotPoint[]): Figure {
+export function drawPlot({ points, maxErrorPercent }: PlotBlock): Figure {
   const document = parseHTML("<!doctype html><html></html>").document;
   const draw = (options: Plot.PlotOptions): string => Plot.plot({ document, ...options }).outerHTML;
   const series = [...new Set(points.map(seriesOf))];
@@ -42,7 +45,9 @@ export function drawPlot(points: PlotPoint[]): Figure {
   const at = { x: errorOf, y: speedupOf };
   const front = points.filter(({ onFront }) => onFront).sort((a, b) => speedupOf(a) - speedupOf(b));
   const wrong = points.filter(({ row }) => !row.outputMatches);
-  const [x, y] = [errorScale(points.map(errorOf)), speedupScale(points.map(speedupOf))];
+  const bounds = maxErrorPercent ? [maxErrorPercent] : [];
+  const [x, y] = [errorScale([...points.map(errorOf), ...bounds]), speedupScale(points.map(speedupOf))];
+  const allExact = points.every((point) => errorOf(point) === 0);
   const svg = draw({
     ...size,
     x,
@@ -51,16 +56,19 @@ export function drawPlot(points: PlotPoint[]): Figure {
     ariaLabel: "Speed-up against cycle error",
     marks: [
       Plot.ruleY([1], { strokeOpacity: 0.35 }),
+      Plot.ruleX(bounds, { strokeDasharray: "2 3", className: "bound" }),
+      Plot.text(bounds, { x: (bound) => bound, text: (bound) => `at most ${bound}%`, frameAnchor: "top", dy: -16 }),
       Plot.line(front, { ...at, curve: "step-after", strokeDasharray: "5 4", className: "front-line" }),
       Plot.dot(front, { ...at, ...ring, className: "front" }),
       Plot.dot(wrong, { ...at, ...cross, className: "wrong" }),
-      ...series.map((name) =>
+      // The reference is first, and must not be covered.
+      ...series.toReversed().map((name) =>
         Plot.dot(
           points.filter((point) => seriesOf(point) === name),
           { ...at, ...styleOf(name), title: describe, className: "points" },
         ),
       ),
-      ...labels(front, x, y),
+      ...(allExact ? labelsBeside([...front, ...points], y) : labels(front, x, y)),
     ],
   });
 
@@ -110,7 +118,7 @@ function speedupScale(speedups: number[]): Plot.ScaleOptions {
 /** Nothing with the right output lies above the front, so names go there. One that would cover another is left out. */
 function labels(front: PlotPoint[], x: Plot.ScaleOptions, y: Plot.ScaleOptions): Plot.Markish[] {
   const toX = Plot.scale({ x: { ...x, range: [size.marginLeft, size.width - size.marginRight] } }).apply;
-  const toY = Plot.scale({ y: { ...y, range: [size.height - size.marginBottom, size.marginTop] } }).apply;
+  const toY = pixelsFromTop(y);
   const placed: { left: number; right: number; top: number }[] = [];
   return front.toReversed().flatMap((point) => {
     const full = printable(point.label);
@@ -118,12 +126,30 @@ function labels(front: PlotPoint[], x: Plot.ScaleOptions, y: Plot.ScaleOptions):
     const [centre, top, width] = [toX(errorOf(point)), toY(speedupOf(point)), 7 * text.length];
     const toLeft = centre - width > size.marginLeft;
     const box = { left: toLeft ? centre - width : centre, right: toLeft ? centre : centre + width, top };
-    if (placed.some((other) => Math.abs(other.top - top) < 16 && other.left < box.right && box.left < other.right))
+    if (
+      placed.some((other) => Math.abs(other.top - top) < lineHeight && other.left < box.right && box.left < other.right)
+    )
       return [];
     placed.push(box);
     const place = { x: errorOf, y: speedupOf, dx: toLeft ? ringRadius : -ringRadius, dy: -2 * ringRadius };
-    return Plot.text([point], { ...place, text: () => text, textAnchor: toLeft ? "end" : "start" });
+    return Plot.text([point], { ...place, ...HALO, text: () => text, textAnchor: toLeft ? "end" : "start" });
   });
+}
+
+/** Exact rows stand in one column, which leaves room to name each. Of two that are too close, the first is named. */
+function labelsBeside(points: PlotPoint[], y: Plot.ScaleOptions): Plot.Markish[] {
+  const toY = pixelsFromTop(y);
+  const named: PlotPoint[] = [];
+  for (const point of points) {
+    if (named.every((other) => Math.abs(toY(speedupOf(other)) - toY(speedupOf(point))) >= lineHeight))
+      named.push(point);
+  }
+  const place = { x: errorOf, y: speedupOf, dx: 2 * ringRadius, textAnchor: "start" } as const;
+  return [Plot.text(named, { ...place, ...HALO, text: ({ label }) => printable(label), className: "names" })];
+}
+
+function pixelsFromTop(y: Plot.ScaleOptions): (speedup: number) => number {
+  return Plot.scale({ y: { ...y, range: [size.height - size.marginBottom, size.marginTop] } }).apply;
 }
 
 function describe({ row, label }: PlotPoint): string {

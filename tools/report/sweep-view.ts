@@ -1,53 +1,67 @@
 import { counted, figure, formatCount, formatError, formatExpectedError } from "../output/format.js";
 import { formatSeconds, formatSpeedup } from "../output/format.js";
-import { isEstimated } from "../output/run-summary.js";
 import type { Column } from "../output/table.js";
 import type { SweepReport, SweepRow } from "../sweep/report.js";
+import { OWN_PROFILE } from "../sweep/setup.js";
 import { comparableGroups, isMeasured, paretoFront } from "../sweep/trade-off.js";
-import { type Block, heading, table, text } from "./blocks.js";
+import { type Block, heading, type Medium, table, text } from "./blocks.js";
+import { functionErrors } from "./function-errors.js";
+import { shortenNames } from "./short-names.js";
+
+const shortRunSeconds = 0.5;
 
 type Label = (row: SweepRow) => string;
 
-export function sweepView(report: SweepReport): Block[] {
+export function sweepView(report: SweepReport, medium: Medium): Block[] {
   const groups = comparableGroups(report.rows);
   const titleOf = ([{ conditions }]: SweepRow[]): string =>
     conditions ? `On ${conditions.host}, with --sync ${conditions.sync}` : "On an unknown host";
   return groups.flatMap((group) => [
     ...(groups.length > 1 ? [heading(titleOf(group))] : []),
-    ...groupView(group, report),
+    ...groupView(group, report, medium),
   ]);
 }
 
-function groupView(rows: SweepRow[], report: SweepReport): Block[] {
-  const label = labelFor(rows);
+function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block[] {
+  const shortNames = shortenNames(
+    rows.flatMap(({ native, functions = [] }) => [...native, ...functions.map(({ name }) => name)]),
+  );
+  const shorten = (name: string): string => shortNames.get(name)!;
+  const label = labelFor(rows, shorten);
   const fullLabel: Label = (row) => `${label(row)} (${row.engine}, ${row.timing})`;
   const front = new Set<SweepRow>(paretoFront(rows));
   const points = rows.filter(isMeasured).map((row) => ({ row, label: fullLabel(row), onFront: front.has(row) }));
   const problems = rows.flatMap((row) => (row.problem ? text(`${fullLabel(row)}: ${row.problem}`) : []));
   const choiceColumns = choiceColumnsFor(rows, label);
+  const errors = functionErrors(rows, choiceColumns, shorten);
+  const advice = recommendation(rows, report, fullLabel);
+  // The eye starts at the top of a page, but at the bottom of a terminal.
   return [
-    ...(points.length > 0 ? [{ kind: "plot", points } as const] : []),
+    ...(points.length > 0 ? [{ kind: "plot", points, maxErrorPercent: report.maxErrorPercent } as const] : []),
+    ...(medium === "page" ? [...advice, heading("Rows")] : []),
     table([...choiceColumns, ...figureColumns(rows, front)], rows, (row) => {
       if (!row.outputMatches) return "problem";
       return front.has(row) ? "front" : undefined;
     }),
+    ...explainShortNames(shortNames, rows, errors),
     ...describeConditions(rows),
     ...describeBuilds(report),
+    ...caveats(rows),
     ...(report.complete ? [] : [text("Rows are missing, because a sweep ended early.")]),
-    ...functionErrors(rows, choiceColumns),
+    ...errors,
     ...(problems.length > 0 ? [heading("Problems"), ...problems] : []),
-    ...recommendation(rows, report, fullLabel),
+    ...(medium === "terminal" ? advice : []),
   ];
 }
 
 /** "all" would be ambiguous among merged sweeps over different functions, so it means those of all of them. */
-function labelFor(rows: SweepRow[]): Label {
+function labelFor(rows: SweepRow[], shorten: (name: string) => string): Label {
   const everyName = [...new Set(rows.flatMap(({ native }) => native))];
   return ({ native }) => {
     if (native.length === 0) return "none";
     const left = everyName.filter((name) => !native.includes(name));
-    if (native.length <= 2 || left.length > 1) return native.join(",");
-    return left.length === 0 ? "all" : `all but ${left[0]}`;
+    if (native.length <= 2 || left.length > 1) return native.map(shorten).join(",");
+    return left.length === 0 ? "all" : `all but ${shorten(left[0])}`;
   };
 }
 
@@ -85,6 +99,15 @@ function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<S
   ];
 }
 
+/** A clone's name appears only if it heads a column of errors. */
+function explainShortNames(shortNames: Map<string, string>, rows: SweepRow[], errors: Block[]): Block[] {
+  const chosen = new Set(rows.flatMap(({ native }) => native));
+  const titles = errors.flatMap((block) => (block.kind === "table" ? block.columns.map(({ title }) => title) : []));
+  return [...shortNames]
+    .filter(([name, short]) => short !== name && (chosen.has(name) || titles.includes(short)))
+    .map(([name, short]) => text(`${short} is ${name}`));
+}
+
 function describeOutput({ cycles, outputMatches }: SweepRow): string {
   if (cycles === null) return "FAILED";
   return outputMatches ? "same" : "DIFFERS";
@@ -107,18 +130,20 @@ function describeBuilds({ builds }: SweepReport): Block[] {
   return [text(`Built once before the rows, or found in the cache: ${times.join("; ")}.`)];
 }
 
-/** A column for each function. Rows that count their cycles would only add zeros. */
-function functionErrors(rows: SweepRow[], choiceColumns: Column<SweepRow>[]): Block[] {
-  const inexact = rows.filter(
-    ({ functions = [] }) => isEstimated(functions) || functions.some((each) => each.errorPercent),
+/** What a reader could otherwise take the wrong way. */
+function caveats(rows: SweepRow[]): Block[] {
+  const isShort = rows.some(
+    ({ native, hostSeconds }) => native.length === 0 && hostSeconds && hostSeconds < shortRunSeconds,
   );
-  if (inexact.length === 0) return [];
-  const compared = inexact.flatMap(({ functions }) => functions!.filter(({ errorPercent }) => errorPercent !== null));
-  const columns = [...new Set(compared.map(({ name }) => name))].map((title): Column<SweepRow> => ({
-    title,
-    cell: ({ functions }) => figure(functions!.find(({ name }) => name === title)?.errorPercent, formatError),
-  }));
-  return [heading("Cycle error of each function"), table([...choiceColumns, ...columns], inexact)];
+  const profiled = rows.some(({ timing }) => timing.split("+").includes(OWN_PROFILE));
+  return [
+    ...(isShort
+      ? [text("The run is so short that warm-up and noise weigh on the speed-ups; try a larger input.")]
+      : []),
+    ...(profiled
+      ? [text('The "profile" timing was measured on this very input, so expect more error on others.')]
+      : []),
+  ];
 }
 
 function recommendation(

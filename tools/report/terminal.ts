@@ -5,7 +5,7 @@ import type { Saved } from "./saved.js";
 import { viewOf } from "./view.js";
 
 export function renderText(saved: Saved): string {
-  return renderBlocks(viewOf(saved))
+  return renderBlocks(viewOf(saved, "terminal"))
     .map((line) => `${line}\n`)
     .join("");
 }

@@ -1,10 +1,12 @@
 /** Choosing the rows of a sweep. */
 import type { PickOptions, Profile } from "../../glue/api.js";
-import { type Family, InputError, listFamilies } from "../../glue/inspect.js";
+import { type Family, InputError, listFamilies, listFunctions } from "../../glue/inspect.js";
 import { byTotalCycles, chooseHottest } from "./hottest.js";
+import type { Picked } from "./row-thread.js";
+import { tryPick } from "./run-row.js";
 import { type Choice, OWN_PROFILE, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
 import { chooseSubsets, type Subsets } from "./subsets.js";
-import { type Picked, type Survey, tryPick } from "./variants.js";
+import type { Survey } from "./variants.js";
 
 export const DEFAULT_TOP = 5;
 
@@ -20,10 +22,16 @@ export interface OwnProfile {
   mode: string;
 }
 
+/** The cause is often that the guest gave up early. */
+export class NothingToSweep extends InputError {}
+
 /** What can be refused before the profile is known. */
 export function checkPlan({ image, pick: { native } }: SweepSetup, { subsets, top }: PlanOptions): void {
   if (native && top) throw new InputError("--top chooses the functions, so it cannot be combined with --native");
   if (Array.isArray(native)) chooseSubsets(listFamilies(image, native), subsets);
+  if (!native && listFunctions(image).length === 0) {
+    throw new InputError(`${image} is stripped, so give the functions' addresses, as in --native 0x8124,0x8200`);
+  }
 }
 
 /** The rows after the reference: each subset of the functions with each variant, less those that are the same. */
@@ -31,11 +39,12 @@ export async function planSweep(
   setup: SweepSetup,
   survey: Survey,
   own: OwnProfile,
-  options: PlanOptions,
+  options: PlanOptions & { signal: AbortSignal },
 ): Promise<Choice[]> {
   const families = await chooseFamilies(setup, survey, own.profile, options.top);
   const resolved: { variant: PickOptions; picked: Picked[] }[] = [];
-  for (const variant of survey.variants) resolved.push(await resolveVariant(setup, variant, families, own));
+  for (const variant of survey.variants)
+    resolved.push(await resolveVariant(setup, variant, families, own, options.signal));
 
   const choices = new Map<string, Choice>();
   for (const subset of chooseSubsets(families, options.subsets)) {
@@ -55,11 +64,11 @@ async function chooseFamilies(setup: SweepSetup, survey: Survey, profile: Profil
   if (pick.impl) {
     const ranks = byTotalCycles(profile).flatMap(({ name }) => (survey.implemented.includes(name) ? name : []));
     if (ranks.length > 0) return listFamilies(image, ranks.slice(0, top));
-    throw new InputError("no function that has an equivalent was called; check the guest's arguments");
+    throw new NothingToSweep("no function that has an equivalent was called");
   }
   const hottest = await chooseHottest(image, profile, top ?? DEFAULT_TOP);
   if (hottest.length > 0) return listFamilies(image, hottest);
-  throw new InputError("the profile shows no function besides main and start-up code; name some with --native");
+  throw new NothingToSweep("the profile shows no function besides main and start-up code; name some with --native");
 }
 
 /** Asks the library for the engine and the timing of each function. */
@@ -68,6 +77,7 @@ async function resolveVariant(
   asked: PickOptions,
   families: Family[],
   own: OwnProfile,
+  signal: AbortSignal,
 ): Promise<{ variant: PickOptions; picked: Picked[] }> {
   const [general, ...specific] = asked.timing!;
   const called = new Set(byTotalCycles(own.profile).map(({ name }) => name));
@@ -76,7 +86,7 @@ async function resolveVariant(
   const fallbacks = usesOwnProfile(general) ? unpriced.map(({ name }) => `${name}=first-call`) : [];
   const variant = { ...asked, timing: [general, ...fallbacks, ...specific] };
   const native = families.map(({ name }) => name);
-  const picked = await tryPick(setup, replaceOwnProfile({ ...variant, native }, own.mode));
+  const { picked } = await tryPick(setup, replaceOwnProfile({ ...variant, native }, own.mode), signal);
   return {
     variant,
     picked: picked.map((each) => (each.timing === own.mode ? { ...each, timing: OWN_PROFILE } : each)),

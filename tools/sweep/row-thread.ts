@@ -1,19 +1,25 @@
 /** The inside of one run of a row. This file is the script of a worker thread. */
 import { createHash } from "node:crypto";
 import { parentPort, workerData } from "node:worker_threads";
-import type { Profile, RunReport } from "../../glue/api.js";
+import type { Profile, RunReport, Simulator } from "../../glue/api.js";
 import { InputError, load } from "../../glue/index.js";
 import { listRemovedFiles } from "../../glue/inspect.js";
 import type { SweepSetup } from "./setup.js";
 
 const maxLastLineBytes = 200;
 
-export interface ThreadResult {
+export type Picked = Awaited<ReturnType<Simulator["pick"]>>[number];
+
+export interface PickResult {
+  picked: Picked[];
+  /** What `pick` took. */
+  compileSeconds: number;
+}
+
+export interface RunResult extends PickResult {
   report: RunReport;
   /** If the load options ask for one. */
   profile?: Profile;
-  /** What `pick` took. */
-  compileSeconds: number;
   removedFiles: string[];
   /** Only hashes are kept, because a row that runs away may print without end. */
   streamHashes: { stdout: string; stderr: string };
@@ -24,13 +30,29 @@ export interface ThreadResult {
   warnings: string[];
 }
 
-export type ThreadMessage =
-  { kind: "running" } | { kind: "finished"; result: ThreadResult } | { kind: "refused"; message: string };
+/** What a thread can be asked to do, and what it then gives back. */
+export interface Results {
+  pick: PickResult;
+  run: RunResult;
+}
+
+export type ThreadMessage<Result> =
+  { kind: "running" } | { kind: "finished"; result: Result } | { kind: "refused"; message: string };
 
 /** Wherever the bundler puts this code. */
 export const scriptUrl = import.meta.url;
 
-async function runHere(setup: SweepSetup, onRunning: () => void): Promise<ThreadResult> {
+async function timePick(simulator: Simulator, { pick }: SweepSetup): Promise<PickResult> {
+  const startMs = performance.now();
+  const picked = await simulator.pick(pick);
+  return { picked, compileSeconds: (performance.now() - startMs) / 1000 };
+}
+
+async function pickHere(setup: SweepSetup): Promise<PickResult> {
+  return timePick(await load(setup.image, setup.load), setup);
+}
+
+async function runHere(setup: SweepSetup, onRunning: () => void): Promise<RunResult> {
   const hashes = { stdout: createHash("sha256"), stderr: createHash("sha256") };
   const reads: Uint8Array[] = [];
   const warnings: string[] = [];
@@ -48,14 +70,12 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<Thread
       if (setup.load.stdin === "inherit" && (bytes.length > 0 || reads.length === 0)) reads.push(bytes);
     },
   });
-  const startMs = performance.now();
-  await simulator.pick(setup.pick);
-  const compileSeconds = (performance.now() - startMs) / 1000;
+  const pickResult = await timePick(simulator, setup);
   onRunning();
   return {
+    ...pickResult,
     report: await simulator.run(setup.limits),
     profile: setup.load.profile ? simulator.profile() : undefined,
-    compileSeconds,
     removedFiles: listRemovedFiles(simulator),
     streamHashes: { stdout: hashes.stdout.digest("hex"), stderr: hashes.stderr.digest("hex") },
     lastLine: tail.toString().trimEnd().split("\n").at(-1)!,
@@ -65,8 +85,9 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<Thread
 }
 
 if (workerData?.sweepRow) {
-  const send = (message: ThreadMessage): void => parentPort!.postMessage(message);
-  runHere(workerData.sweepRow, () => send({ kind: "running" })).then(
+  const send = (message: ThreadMessage<PickResult>): void => parentPort!.postMessage(message);
+  const work = workerData.task === "pick" ? pickHere : runHere;
+  work(workerData.sweepRow, () => send({ kind: "running" })).then(
     (result) => send({ kind: "finished", result }),
     (error: unknown) => {
       if (!(error instanceof InputError)) throw error;

@@ -7,16 +7,17 @@ import { createReadStream, lstatSync, mkdtempSync, readdirSync, readlinkSync, rm
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
+import type { PickOptions } from "../../glue/api.js";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
 import type { SweepSetup } from "./setup.js";
-import type { ThreadMessage, ThreadResult } from "./row-thread.js";
+import type { PickResult, Results, RunResult, ThreadMessage } from "./row-thread.js";
 
 /** How long after its time limit a thread may take to stop by itself. */
 const graceSeconds = 2;
 const maxTimerMs = 2 ** 31 - 1;
 
-export interface Measurement extends ThreadResult {
+export interface Measurement extends RunResult {
   /** By path: the hash of each file that the guest wrote, and a mark for each of the root that it removed. */
   files: Map<string, string>;
 }
@@ -29,7 +30,7 @@ export async function runRow(setup: SweepSetup, signal: AbortSignal): Promise<Me
   const scratch = makeScratchFolder();
   try {
     const { image, load, pick, limits } = setup;
-    const result = await runInThread({ image, load: { ...load, scratch }, pick, limits }, signal);
+    const result = await runInThread("run", { image, load: { ...load, scratch }, pick, limits }, signal);
     const removed = result.removedFiles.filter((path) => exists(join(load.root ?? ".", path)));
     // A file that was removed and then written again has its hash.
     return { ...result, files: await hashFiles(scratch, "", new Map(removed.map((path) => [path, "removed"]))) };
@@ -38,12 +39,21 @@ export async function runRow(setup: SweepSetup, signal: AbortSignal): Promise<Me
   }
 }
 
-async function runInThread(sweepRow: SweepSetup, signal: AbortSignal): Promise<ThreadResult> {
+/** Picks without running. Only the end of a thread is sure to give the target's address space back. */
+export function tryPick({ image, load }: SweepSetup, pick: PickOptions, signal: AbortSignal): Promise<PickResult> {
+  return runInThread("pick", { image, load, pick, limits: {} }, signal);
+}
+
+async function runInThread<Task extends keyof Results>(
+  task: Task,
+  sweepRow: SweepSetup,
+  signal: AbortSignal,
+): Promise<Results[Task]> {
   const { scriptUrl } = await import("./row-thread.js");
   signal.throwIfAborted();
   // Creating the stream makes reads non-blocking. A thread that is blocked in one could not be ended.
   if (sweepRow.load.stdin === "inherit") void process.stdin;
-  const worker = new Worker(new URL(scriptUrl), { workerData: { sweepRow } });
+  const worker = new Worker(new URL(scriptUrl), { workerData: { task, sweepRow } });
   const settled = new AbortController();
   let watchdog: NodeJS.Timeout | undefined;
   try {
@@ -51,7 +61,7 @@ async function runInThread(sweepRow: SweepSetup, signal: AbortSignal): Promise<T
       signal.addEventListener("abort", () => reject(signal.reason), { signal: settled.signal });
       worker.on("error", (error) => reject(new RowFailure(`the simulator failed: ${error.message}`)));
       worker.on("exit", () => reject(new RowFailure("the simulator ended without a result")));
-      worker.on("message", (message: ThreadMessage) => {
+      worker.on("message", (message: ThreadMessage<Results[Task]>) => {
         if (message.kind === "finished") return resolve(message.result);
         if (message.kind === "refused") return reject(new RowFailure(message.message));
         const limitMs = 1000 * ((sweepRow.limits.timeoutSeconds ?? Infinity) + graceSeconds);

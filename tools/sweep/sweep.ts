@@ -2,25 +2,25 @@ import { createHash } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
 import { cpus, hostname } from "node:os";
 import { join } from "node:path";
+import { InputError } from "../../glue/inspect.js";
 import { median } from "../statistics.js";
 import { commandLine } from "./command-line.js";
-import { checkPlan, type OwnProfile, type PlanOptions, planSweep } from "./plan.js";
-import { type Conditions, failedRow, measuredRow, type SweepReport, type SweepRow } from "./report.js";
+import { checkPlan, NothingToSweep, type OwnProfile, type PlanOptions, planSweep } from "./plan.js";
+import { type Build, type Conditions, failedRow, measuredRow, type SweepReport, type SweepRow } from "./report.js";
 import { makeScratchFolder, type Measurement, RowFailure, runRow } from "./run-row.js";
 import { type Choice, OWN_PROFILE, REFERENCE, replaceOwnProfile, type SweepSetup } from "./setup.js";
-import { type Survey, surveyVariants } from "./variants.js";
+import { surveyVariants } from "./variants.js";
 
 /** Without `--timeout`, a row has run away when it takes this much longer than the reference. */
 const runaway = { factor: 10, extraSeconds: 10 };
+
+export type Stage = "building" | "profiling" | { finishedRows: number; plannedRows: number };
 
 export interface SweepControl extends PlanOptions {
   repeats: number;
   /** Ends the sweep with the rows that are finished. */
   signal: AbortSignal;
-  /** Called when the builds, which no signal can stop, are over. */
-  onStart(): void;
-  /** The number of planned rows is not known before the profile is. */
-  onProgress(finishedRows: number, plannedRows?: number): void;
+  onProgress(stage: Stage): void;
 }
 
 export interface SweepResult {
@@ -34,20 +34,18 @@ export interface SweepResult {
 /** Takes a profile and runs the reference and, if its guest exits, the rows. */
 export async function sweep(setup: SweepSetup, control: SweepControl): Promise<SweepResult> {
   checkPlan(setup, control);
-  const survey = await surveyVariants(setup);
-  control.onStart();
   const running = new Sweep(setup, control);
   const folder = makeScratchFolder();
-  const ticker = setInterval(() => control.onProgress(running.rows.length, running.plannedRows), 100);
+  const ticker = setInterval(() => control.onProgress(running.stage()), 100);
   try {
-    await running.measure(survey, join(folder, "profile.json"));
+    await running.measure(join(folder, "profile.json"));
   } catch (error) {
     if (error !== control.signal.reason) throw error;
   } finally {
     clearInterval(ticker);
     rmSync(folder, { recursive: true, force: true });
   }
-  const { rows, plannedRows, reference, warnings } = running;
+  const { rows, builds, plannedRows, reference, warnings } = running;
   const subject = { image: reference?.report.image, cpu: reference?.report.cpu, args: setup.load.args ?? [] };
   return {
     report: {
@@ -55,7 +53,7 @@ export async function sweep(setup: SweepSetup, control: SweepControl): Promise<S
       kind: "sweep",
       ...subject,
       complete: rows.length === plannedRows,
-      builds: survey.builds,
+      builds: builds ?? [],
       rows,
     },
     plannedRows,
@@ -67,6 +65,7 @@ export async function sweep(setup: SweepSetup, control: SweepControl): Promise<S
 class Sweep {
   readonly rows: SweepRow[] = [];
   readonly warnings: string[] = [];
+  builds: Build[] | undefined;
   plannedRows: number | undefined;
   reference: Measurement | undefined;
   private readonly conditions: Conditions;
@@ -79,8 +78,15 @@ class Sweep {
     this.conditions = { host: describeHost(), sync: setup.load.sync ?? "exact", repeats: control.repeats, startedAt };
   }
 
-  async measure(survey: Survey, profileFile: string): Promise<void> {
+  stage(): Stage {
+    if (this.plannedRows) return { finishedRows: this.rows.length, plannedRows: this.plannedRows };
+    return this.builds ? "profiling" : "building";
+  }
+
+  async measure(profileFile: string): Promise<void> {
     const { setup, control } = this;
+    const survey = await surveyVariants(setup, control.signal);
+    this.builds = survey.builds;
     // This run is not timed, so it is the one that waits for the real stdin. The others get what it read.
     const profiling = { ...setup.load, stdin: "inherit", sync: "exact", profile: true } as const;
     const first = await runRow({ ...setup, load: profiling, pick: {} }, control.signal);
@@ -88,7 +94,9 @@ class Sweep {
     if (first.report.outcome !== "exited") return this.addReference(first, own);
 
     writeFileSync(profileFile, JSON.stringify(own.profile));
-    const choices = await planSweep(setup, survey, own, control);
+    const choices = await planSweep(setup, survey, own, control).catch((error: unknown) => {
+      throw error instanceof NothingToSweep ? withGuestEnding(error, first) : error;
+    });
     this.plannedRows = choices.length + 1;
     const replayed = { ...setup, load: { ...setup.load, stdin: first.stdin } };
     const reference = await repeat({ ...replayed, pick: REFERENCE.pick }, control);
@@ -122,6 +130,13 @@ class Sweep {
   private add({ pick }: Choice, row: SweepRow): void {
     this.rows.push({ ...row, command: commandLine({ ...this.setup, pick }), conditions: this.conditions });
   }
+}
+
+/** The guest's output is not shown, so its complaint about an argument would be lost. */
+function withGuestEnding(error: Error, { report: { exitCode }, lastLine }: Measurement): Error {
+  if (exitCode === 0) return error;
+  const complaint = lastLine ? `, and its last line was "${lastLine}"` : "";
+  return new InputError(`there is nothing to sweep: the guest exited with status ${exitCode}${complaint}`);
 }
 
 /** The first run with the median times of all, or else a run that did not end. */

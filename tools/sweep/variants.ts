@@ -1,11 +1,10 @@
 /** The engines and timings that a sweep compares. */
 import { extname } from "node:path";
-import type { PickOptions, Simulator } from "../../glue/api.js";
-import { InputError, load } from "../../glue/index.js";
+import type { PickOptions } from "../../glue/api.js";
+import { InputError } from "../../glue/inspect.js";
 import type { Build } from "./report.js";
+import { tryPick } from "./run-row.js";
 import { isGeneral, replaceOwnProfile, type SweepSetup } from "./setup.js";
-
-export type Picked = Awaited<ReturnType<Simulator["pick"]>>[number];
 
 export interface Survey {
   /** Each is one engine with one general timing, which is its first entry. */
@@ -15,12 +14,8 @@ export interface Survey {
   builds: Build[];
 }
 
-export async function tryPick({ image, load: options }: SweepSetup, pick: PickOptions): Promise<Picked[]> {
-  return (await load(image, options)).pick(pick);
-}
-
 /** Builds each kind of equivalent, so that bad input is found before anything has run, and no row pays for it. */
-export async function surveyVariants(setup: SweepSetup): Promise<Survey> {
+export async function surveyVariants(setup: SweepSetup, signal: AbortSignal): Promise<Survey> {
   const { native, impl = [], cflags, verify, timing = [] } = setup.pick;
   if (typeof native === "string") {
     throw new InputError("a sweep takes functions, as in --native dct,quantize; without --native it takes the hottest");
@@ -31,7 +26,7 @@ export async function surveyVariants(setup: SweepSetup): Promise<Survey> {
     modes.map((mode) => ({ ...pick, timing: [mode, ...specific] }));
   if (impl.length === 0) {
     const variants = withTimings({ cflags, verify }, general.length > 0 ? general : ["counted"]);
-    await check(setup, variants);
+    await check(setup, variants, signal);
     return { variants, implemented: [], builds: [] };
   }
 
@@ -44,9 +39,8 @@ export async function surveyVariants(setup: SweepSetup): Promise<Survey> {
   const builds: Build[] = [];
   const implemented: string[] = [];
   for (const files of kinds) {
-    const startMs = performance.now();
-    const picked = await tryPick(setup, { ...engineOf(files), native, verify: false });
-    builds.push({ files, seconds: (performance.now() - startMs) / 1000 });
+    const { picked, compileSeconds } = await tryPick(setup, { ...engineOf(files), native, verify: false }, signal);
+    builds.push({ files, seconds: compileSeconds });
     implemented.push(...picked.flatMap(({ name, engine }) => (engine === "translated" ? [] : name)));
   }
   // Kinds that do not compete for any function can also work together.
@@ -56,16 +50,16 @@ export async function surveyVariants(setup: SweepSetup): Promise<Survey> {
   const variants = [...kinds, ...(complementary ? [impl] : [])].flatMap((files) =>
     withTimings(engineOf(files), estimates.length > 0 ? estimates : ["fitted"]),
   );
-  await check(setup, variants);
+  await check(setup, variants, signal);
   return { variants: [{ timing: ["counted"] }, ...variants], implemented: [...new Set(implemented)], builds };
 }
 
 /** Without a list, what depends on the functions is checked after the profile run. */
-async function check(setup: SweepSetup, variants: PickOptions[]): Promise<void> {
+async function check(setup: SweepSetup, variants: PickOptions[], signal: AbortSignal): Promise<void> {
   const { native } = setup.pick;
   for (const variant of variants) {
     const pick = native ? { ...variant, native } : { timing: variant.timing!.slice(0, 1) };
-    await tryPick(setup, replaceOwnProfile(pick, "first-call"));
+    await tryPick(setup, replaceOwnProfile(pick, "first-call"), signal);
   }
 }
 
