@@ -25,6 +25,7 @@ import type { EquivalentsHost } from "./picks/equivalents.js";
 import { buildFit } from "./picks/fitted/fit.js";
 import { resolvePicks } from "./picks/resolve.js";
 import { reportPicks, warnOfUncalled } from "./picks/summary.js";
+import { HeapWatch } from "./picks/trials/heap-watch.js";
 import { buildProfile } from "./profile.js";
 import { writeFully } from "./semihosting/host-streams.js";
 import { Semihost } from "./semihosting/semihost.js";
@@ -89,7 +90,9 @@ export class Simulation implements Simulator {
     this.requireIdle();
     this.picked = picked;
     this.traps.equivalents = equivalents;
-    this.processor.equivalents.verifies = options.verify === true;
+    this.processor.equivalents.heap = options.verify
+      ? new HeapWatch(this.processor.core, this.image.symbols)
+      : undefined;
     if (!this.options.profile || this.processor.cycles === 0) this.configure(policy);
     return picked.map(({ symbol, native }) => ({
       name: symbol.name,
@@ -160,7 +163,7 @@ export class Simulation implements Simulator {
   }
 
   private configure(policy: Policy): void {
-    const tracked = [...this.profiled, ...this.picked];
+    const tracked = [...(this.processor.equivalents.heap?.functions ?? []), ...this.profiled, ...this.picked];
     this.processor.configure(
       policy,
       new Map(tracked.map((each) => [each.symbol.address | Number(each.symbol.thumb), each])),
@@ -201,7 +204,7 @@ export class Simulation implements Simulator {
       nativeInstructions: processor.translator.instructions,
       hostSeconds: this.hostSeconds,
       ...reportPicks(this.picked, processor.calls, processor.cycles),
-      ...(processor.equivalents.verifies && { verifiedCalls: processor.equivalents.verifiedCalls }),
+      ...(processor.equivalents.heap && { verifiedCalls: processor.equivalents.verifiedCalls }),
       ...(fault && {
         fault: await (await import("./faults/fault-report.js")).reportFault(fault, core, this.image.symbols),
       }),

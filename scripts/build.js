@@ -12,7 +12,12 @@ if (withTypes) rmSync(new URL("../dist", import.meta.url), { recursive: true, fo
 
 await build({
   absWorkingDir: root,
-  entryPoints: { index: "glue/index.ts", cli: "tools/cli/main.ts", bench: "tools/bench/main.ts" },
+  entryPoints: {
+    index: "glue/index.ts",
+    cli: "tools/cli/main.ts",
+    bench: "tools/bench/main.ts",
+    paper: "tools/paper/main.ts",
+  },
   outdir: "dist",
   bundle: true,
   splitting: true,

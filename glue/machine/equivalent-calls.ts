@@ -2,6 +2,7 @@ import type { Core } from "../../iss/core.js";
 import { SP } from "../../iss/instruction.js";
 import type { CallTracker, TrackedFunction } from "../picks/call-tracker.js";
 import type { Equivalent } from "../picks/equivalent.js";
+import type { HeapWatch } from "../picks/trials/heap-watch.js";
 import { Trial, type Ending } from "../picks/trials/trial.js";
 
 /** These unwind the host's stack through an equivalent. */
@@ -10,7 +11,8 @@ export class JumpOutOfEquivalent extends Error {}
 
 /** Decides, at a tracked function's entry, which way the call runs. */
 export class EquivalentCalls {
-  verifies = false;
+  /** There is one while calls are verified. */
+  heap: HeapWatch | undefined = undefined;
   verifiedCalls = 0;
   /** While there is one, every other function runs its own code, so that both ways see the same callees. */
   trial: Trial | undefined = undefined;
@@ -23,7 +25,7 @@ export class EquivalentCalls {
   /** Returns whether an equivalent has made the whole call. Otherwise the function's own code runs next. */
   enter(callee: TrackedFunction): boolean {
     const { native } = callee;
-    if (this.trial?.dry) return false;
+    if (this.trial?.dry || this.trial?.callee.native!.equivalent!.spec.innerCallees?.has(callee.symbol)) return false;
     if (native?.equivalent === undefined || this.trial !== undefined) {
       this.calls.open(callee);
       return false;
@@ -31,7 +33,7 @@ export class EquivalentCalls {
     const { equivalent, estimator } = native;
     // A call that is open already has only come back to its entry, or is recursing while it is measured.
     const outermost = callee.openCalls === 0;
-    if (outermost && native.hasOwnCode && (this.verifies || (!estimator.ready && estimator.sample))) {
+    if (outermost && native.hasOwnCode && (this.heap || (!estimator.ready && estimator.sample))) {
       this.runBothWays(callee, equivalent);
       return false;
     }
@@ -65,7 +67,7 @@ export class EquivalentCalls {
   private runBothWays(callee: TrackedFunction, equivalent: Equivalent): void {
     const { calls } = this;
     const { estimator } = callee.native!;
-    const trial = (this.trial = new Trial(this.core, callee, this.verifies, calls.symbols));
+    const trial = (this.trial = new Trial(this.core, callee, this.heap, calls.symbols));
     trial.undoEquivalent(calls.withoutTime(() => this.runDry(equivalent, trial)));
 
     // Verifying does not change what a call costs.

@@ -22,6 +22,8 @@ export class TrackedFunction {
   openCalls = 0;
   /** Found out when it is first needed. */
   mayLoopToEntry: boolean | undefined = undefined;
+  /** Told of each entry. What it returns is told of the end. */
+  onCall: (() => Call["onEnd"]) | undefined = undefined;
 
   constructor(
     readonly symbol: FunctionSymbol,
@@ -48,7 +50,7 @@ export interface Call {
   /** Jumps with SP as it was at the entry that did not end the call. */
   framelessJumps: number;
   open: boolean;
-  /** These two are for a call that an equivalent has made before, in a trial. */
+  /** For a call that an equivalent has made before, in a trial. */
   calledBackCycles: number | undefined;
   onEnd: ((ending: Ending, cycles: number) => void) | undefined;
 }
@@ -237,7 +239,7 @@ export class CallTracker {
       framelessJumps: 0,
       open: true,
       calledBackCycles: undefined,
-      onEnd: undefined,
+      onEnd: callee?.onCall?.(),
     };
     this.stack.push(call);
     if (callee) {

@@ -12,6 +12,10 @@ export interface EquivalentSpec {
   engine: Engine;
   /** The image's functions that it may stand for. */
   candidates: FunctionSymbol[];
+  /** Whether it is left out unless `--native` names it. */
+  onlyByName?: boolean;
+  /** The functions that it calls without passing through the target. Such calls count as part of its own. */
+  innerCallees?: ReadonlySet<FunctionSymbol>;
   /** The callee may overwrite these. */
   stackArgumentBytes: number;
   /** How many registers hold the result. */

@@ -1,13 +1,15 @@
 /** Binds files of equivalents to an image: their imports to its symbols, their exports to its functions. */
+import { extname, resolve } from "node:path";
 import type { Core } from "../../iss/core.js";
 import { printable } from "../../iss/elf/printable.js";
-import type { SymbolInfo, SymbolTable } from "../../iss/elf/symbols.js";
+import type { FunctionSymbol, SymbolInfo, SymbolTable } from "../../iss/elf/symbols.js";
 import { InputError } from "../../iss/errors.js";
 import type { Location } from "../../iss/instruction.js";
 import { Area } from "../../iss/memory/layout.js";
 import { buildEquivalents, type Bindings, type Equivalents } from "../../native/equivalents/build.js";
-import type { TargetImport } from "../../native/equivalents/build.js";
+import type { Placement, TargetImport } from "../../native/equivalents/build.js";
 import { calledByTarget, callingTarget, footprintOf } from "./aapcs.js";
+import { warnOfClones } from "./clone-warning.js";
 import { isClone } from "./clones.js";
 import { Equivalent } from "./equivalent.js";
 import { ModuleInstances } from "./module-instances.js";
@@ -23,25 +25,43 @@ export interface EquivalentsHost {
   onWarning(line: string): void;
 }
 
-/** Nothing is written to memory until an equivalent is first called, so a refused choice leaves the old one intact. */
+/**
+ * Nothing is written to memory until an equivalent is first called, so a refused choice leaves the old one intact.
+ * `named` are the functions that the user has picked by name.
+ */
 export async function loadEquivalents(
   files: readonly string[],
   cflags: readonly string[],
   host: EquivalentsHost,
+  named: readonly FunctionSymbol[] = [],
 ): Promise<Equivalent[]> {
-  const distinct = [...new Set(files)];
-  if (distinct.length > MAX_FILES) throw new InputError(`there is room for at most ${MAX_FILES} files of equivalents`);
-  const equivalents: Equivalent[] = [];
-  for (const [index, file] of distinct.entries()) {
+  const distinct = files.filter(
+    (file, index) => files.findIndex((other) => resolve(other) === resolve(file)) === index,
+  );
+  const [cFiles, others] = [distinct.filter(isC), distinct.filter((file) => !isC(file))];
+  if (others.length > MAX_FILES) throw new InputError(`there is room for at most ${MAX_FILES} files of equivalents`);
+  const placeAt = (index: number): Placement => {
     const baseAddress = host.core.memory.privateBase + Area.equivalents + index * PLACE_BYTES;
-    equivalents.push(
-      ...bind(await buildEquivalents(file, { baseAddress, limitAddress: baseAddress + PLACE_BYTES }), host),
-    );
+    return {
+      baseAddress,
+      limitAddress: Math.min(baseAddress + PLACE_BYTES, host.core.memory.privateBase + Area.equivalentsEnd),
+    };
+  };
+  const equivalents: Equivalent[] = [];
+  for (const [index, file] of others.entries()) {
+    equivalents.push(...bind(await buildEquivalents(file, placeAt(index)), host, named));
   }
-  return equivalents;
+  if (cFiles.length === 0) return equivalents;
+  // The C program has what is left after the whole places.
+  const { loadC } = await import("./c/load.js");
+  return [...equivalents, ...(await loadC(cFiles, cflags, placeAt(MAX_FILES), host, named))];
 }
 
-function bind(module: Equivalents, host: EquivalentsHost): Equivalent[] {
+function isC(file: string): boolean {
+  return extname(file) === ".c";
+}
+
+function bind(module: Equivalents, host: EquivalentsHost, named: readonly FunctionSymbol[]): Equivalent[] {
   const { core, symbols } = host;
   const { file, engine } = module;
   const bindings: Bindings = Object.fromEntries(
@@ -63,6 +83,7 @@ function bind(module: Equivalents, host: EquivalentsHost): Equivalent[] {
         marshal: (exports) => calledByTarget(core, signature, exports[name]),
       }),
   );
+  for (const { spec } of equivalents) if (spec.candidates.length === 0) warnOfClones(spec.name, file, host, named);
   if (equivalents.some(({ spec }) => spec.candidates.length > 0)) return equivalents;
   const names = equivalents.map(({ spec }) => spec.name).join(", ") || "nothing";
   throw new InputError(printable(`${file} exports ${names}, and the image has no function of such a name`));

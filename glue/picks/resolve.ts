@@ -30,8 +30,11 @@ export async function resolvePicks(
   }
   const named = typeof native === "string" ? [] : native.flatMap((pattern) => findWithClones(symbols, pattern));
   const equivalents =
-    impl.length > 0 ? await (await import("./equivalents.js")).loadEquivalents(impl, cflags, host) : [];
-  const implied = native === "auto" || native === "all" ? equivalents.flatMap(({ spec }) => spec.candidates) : [];
+    impl.length > 0 ? await (await import("./equivalents.js")).loadEquivalents(impl, cflags, host, named) : [];
+  const implied =
+    native === "auto" || native === "all"
+      ? equivalents.flatMap(({ spec }) => (spec.onlyByName ? [] : spec.candidates))
+      : [];
   const chosen = new Set([...named, ...implied]);
 
   const estimatorFor = await readTiming(timing, chosen, symbols, identify);

@@ -26,9 +26,14 @@ export function reportPicks(
   return { functions, expectedErrorPercent: percent(Math.hypot(...errorsCycles), totalCycles) };
 }
 
-/** A function counts as called if one of its clones was. */
+/** A function counts as called if one of its clones was, or an equivalent that calls it directly. */
 export function warnOfUncalled(picked: readonly TrackedFunction[]): string | undefined {
-  const called = new Set(picked.flatMap(({ symbol, calls }) => (calls > 0 ? originOf(symbol) : [])));
+  const called = new Set(
+    picked
+      .filter(({ calls }) => calls > 0)
+      .flatMap(({ symbol, native }) => [symbol, ...(native!.equivalent?.spec.innerCallees ?? [])])
+      .map(originOf),
+  );
   const names = picked.flatMap(({ symbol }) => (called.has(originOf(symbol)) ? [] : symbol.name));
   if (names.length === 0) return undefined;
   const list =

@@ -25,7 +25,7 @@ declare module "elfy" {
   export interface Section {
     /** A number where elfy has no name for it. */
     type: string | number;
-    flags: { alloc?: true; execinstr?: true };
+    flags: { alloc?: true; write?: true; execinstr?: true };
     addr: number;
     off: number;
     size: number;

@@ -1,3 +1,4 @@
+import type { Section } from "elfy";
 import { hex32 } from "../bits.js";
 import { InputError } from "../errors.js";
 import { mergeFunctions, type FunctionSymbol } from "./functions.js";
@@ -49,6 +50,19 @@ export class SymbolTable {
   /** Sorted by address, one for each address. */
   get functions(): readonly FunctionSymbol[] {
     return this.tables.functions.sorted;
+  }
+
+  /** Every named symbol, sorted by address. */
+  get entries(): readonly SymbolEntry[] {
+    return this.tables.symbols;
+  }
+
+  /** Those without code come first. */
+  get readOnlySections(): Section[] {
+    const sections = [...new Set(this.readEntries().flatMap(({ section }) => section ?? []))];
+    return sections
+      .filter(({ type, flags }) => type === "progbits" && flags.alloc && !flags.write)
+      .sort((a, b) => Number(a.flags.execinstr ?? false) - Number(b.flags.execinstr ?? false));
   }
 
   /** The innermost function that contains `address`. */

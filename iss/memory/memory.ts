@@ -65,6 +65,11 @@ export class TargetMemory {
     return (this.pageFlags[address >>> PAGE_BITS] & PageFlag.ram) !== 0;
   }
 
+  /** Lets the guest reach some pages of the simulator's window. Translated code leaves them to the interpreter. */
+  share(address: number, endAddress: number): void {
+    this.pageFlags.fill(PageFlag.ram, address >>> PAGE_BITS, Math.ceil(endAddress / 2 ** PAGE_BITS));
+  }
+
   requireRam(address: number, lengthBytes: number, access: Access = "write"): void {
     const pageBytes = 2 ** PAGE_BITS;
     for (let at = address; at < address + lengthBytes; at += pageBytes - (at % pageBytes)) {

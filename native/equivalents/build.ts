@@ -20,7 +20,7 @@ const SOURCE_KINDS: Record<string, SourceKind | undefined> = {
 
 const MAX_FILE_MIB = 64;
 
-function readInput(file: string): Uint8Array<ArrayBuffer> {
+export function readInput(file: string): Uint8Array<ArrayBuffer> {
   let problem: string;
   try {
     const stats = statSync(file);
@@ -38,7 +38,7 @@ function readInput(file: string): Uint8Array<ArrayBuffer> {
 export async function buildEquivalents(file: string, placement: Placement): Promise<Equivalents> {
   const contents = readInput(file);
   const kind = SOURCE_KINDS[extname(file)];
-  if (!kind) throw refusal(file, `a file of equivalents ends in ${Object.keys(SOURCE_KINDS).join(" or ")}`);
+  if (!kind) throw refusal(file, `a file of equivalents ends in .c, ${Object.keys(SOURCE_KINDS).join(" or ")}`);
   const { wasm, functions, imports } = await cachedBuild({ file, contents, placement }, async (request) =>
     (await kind.load()).build(request),
   );

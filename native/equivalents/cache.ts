@@ -45,12 +45,12 @@ function readIfThere(path: string): Buffer | undefined {
 }
 
 /** An entry is a digest of its key and its JSON, then a line of that JSON. */
-function readEntry(key: string): Entry | undefined {
+function readEntry<Contents>(key: string): Contents | undefined {
   const [checksum, json] = readIfThere(join(cacheFolder(), key))?.toString().split("\n") ?? [];
-  return checksum === digest(key + json) ? (JSON.parse(json) as Entry) : undefined;
+  return checksum === digest(key + json) ? (JSON.parse(json) as Contents) : undefined;
 }
 
-async function writeEntry(key: string, entry: Entry): Promise<void> {
+async function writeEntry(key: string, entry: Entry | string): Promise<void> {
   const { default: writeFileAtomic } = await import("write-file-atomic");
   const json = JSON.stringify(entry);
   try {
@@ -61,13 +61,21 @@ async function writeEntry(key: string, entry: Entry): Promise<void> {
   }
 }
 
+/** For a build that depends on nothing but `inputs`. */
+export async function cachedBytes(inputs: unknown, build: () => Promise<Uint8Array>): Promise<Uint8Array<ArrayBuffer>> {
+  const key = digest(JSON.stringify(inputs));
+  let base64 = readEntry<string>(key);
+  if (base64 === undefined) await writeEntry(key, (base64 = Buffer.from(await build()).toString("base64")));
+  return Buffer.from(base64, "base64");
+}
+
 export async function cachedBuild(
   input: Input,
   build: (request: BuildRequest) => Promise<BuiltModule>,
 ): Promise<BuiltModule> {
   const read = (path: string): Buffer | undefined => readIfThere(resolve(dirname(input.file), path));
   const key = keyOf(input);
-  const entry = readEntry(key);
+  const entry = readEntry<Entry>(key);
   if (entry?.sources.every(([path, expected]) => digest(read(path)) === expected)) {
     return { functions: entry.functions, imports: entry.imports, wasm: Buffer.from(entry.wasmBase64, "base64") };
   }

@@ -5,7 +5,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, describe, expect, test } from "vitest";
+import { APPLICATIONS, KINDS } from "../../firmware/inputs/applications.js";
 import { encodeBmp } from "../../firmware/jpeg/sample.js";
+import { runOnce } from "../support/library.js";
 
 const path = (name: string) => fileURLToPath(new URL(`../../firmware/${name}`, import.meta.url));
 const text = (name: string) => readFileSync(path(name), "utf8");
@@ -48,6 +50,21 @@ describe.each(["arm", "thumb"])("in %s state", (state) => {
 
   test("control faults on request", () => {
     expect(qemu(`control.${state}`, ["fault"])).toMatchObject({ status: "SIGSEGV", stdout: "loading from dead0000\n" });
+  });
+
+  test.each([
+    ["image", []],
+    ["yuv", ["3"]],
+  ] as const)("%s writes what it writes under Tandem", async (name, rest) => {
+    writeFileSync(join(folder, "input"), APPLICATIONS[name].draw({ ...KINDS.noisy, count: 3 }));
+    const { status, stdout } = qemu(`${name}.${state}`, ["input", "theirs", ...rest]);
+    const ours = await runOnce(
+      path(`images/${name}.${state}.elf`),
+      {},
+      { root: folder, args: ["input", "ours", ...rest] },
+    );
+    expect([status, ours.exitCode, ours.output]).toEqual([0, 0, stdout]);
+    expect(readFileSync(join(folder, "ours")).equals(readFileSync(join(folder, "theirs")))).toBe(true);
   });
 
   function expectJpegOf(width: number, height: number, greyAt: (x: number, y: number) => number) {

@@ -7,6 +7,7 @@ import { SP } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
 import type { TrackedFunction } from "../call-tracker.js";
 import type { StoreListener } from "../module-instances.js";
+import type { HeapWatch } from "./heap-watch.js";
 import { HostCallLog } from "./host-call-log.js";
 import { Journal } from "./journal.js";
 
@@ -29,6 +30,7 @@ export class Trial {
   dry = true;
   /** What the equivalent's calls back into the target took. */
   calledBackCycles = 0;
+  readonly verifies: boolean;
   readonly hostCalls: HostCallLog;
   private readonly callNumber: number;
   private readonly startWords: Int32Array;
@@ -41,14 +43,16 @@ export class Trial {
   private dryResult: number[] = [];
   private lowestStackPointer: number;
 
-  /** Unless it `verifies`, it only measures. */
+  /** Without a `heap` it only measures. */
   constructor(
     private readonly core: Core,
     readonly callee: TrackedFunction,
-    readonly verifies: boolean,
+    private readonly heap: HeapWatch | undefined,
     private readonly symbols: SymbolTable | undefined,
   ) {
     const { memory, words } = core;
+    const verifies = (this.verifies = heap !== undefined);
+    heap?.begin();
     this.callNumber = callee.calls + 1;
     this.startWords = words.slice(0, Slot.next + 1);
     this.startStatus = core.registers.status;
@@ -87,7 +91,8 @@ export class Trial {
     const { memory } = this.core;
     memory.journal = undefined;
     this.hostCalls.requireAllReplayed();
-    if (!this.verifies) return;
+    if (!this.heap) return;
+    const isFreed = this.heap.end();
     if (ending !== this.dryEnding) throw this.difference("the end", ENDINGS[ending], ENDINGS[this.dryEnding]);
     const [own, dry] = [this.result(), this.dryResult].map(formatResult);
     if (ending === "returned" && own !== dry) throw this.difference("the return value", own, dry);
@@ -97,7 +102,10 @@ export class Trial {
     const argumentsEnd = (this.startWords[SP] >>> 0) + this.callee.native!.equivalent!.spec.stackArgumentBytes;
     const deadEnd = Math.max(argumentsEnd, ending === "left" ? this.core.words[SP] >>> 0 : 0);
     const deadStart = this.lowestStackPointer - BELOW_STACK_POINTER_BYTES;
-    const found = this.dryJournal.firstDifference(this.ownJournal, (at) => at >= deadStart && at < deadEnd);
+    const found = this.dryJournal.firstDifference(
+      this.ownJournal,
+      (at) => (at >= deadStart && at < deadEnd) || isFreed(at),
+    );
     if (!found) return;
     const byte = (value: number): string => `0x${value.toString(16).padStart(2, "0")}`;
     throw this.difference(

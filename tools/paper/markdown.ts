@@ -1,0 +1,37 @@
+import { InputError, type RunReport } from "../../glue/index.js";
+import { formatMeasure } from "../output/format.js";
+
+/** Cells by the titles of their columns. */
+export type Row = Record<string, string>;
+
+/** Columns that hold numbers are aligned right. */
+export function markdownTable(rows: readonly Row[]): string[] {
+  const columns = Object.keys(rows[0]).map((title) => {
+    const cells = rows.map((row) => row[title]);
+    const width = Math.max(3, title.length, ...cells.map((cell) => cell.length));
+    const numeric = cells.every((cell) => /^([-+±]?\d|$)/.test(cell));
+    const pad = (text: string): string => (numeric ? text.padStart(width) : text.padEnd(width));
+    return [pad(title), (numeric ? ":" : "").padStart(width, "-"), ...cells.map(pad)];
+  });
+  return columns[0].map((_, line) => `| ${columns.map((column) => column[line]).join(" | ")} |`);
+}
+
+/** Replaces what lies between a part's two markers. */
+export function replacePart(page: string, part: string, lines: readonly string[]): string {
+  const [begin, end] = [`<!-- begin ${part} -->`, `<!-- end ${part} -->`];
+  const [from, to] = [page.indexOf(begin), page.indexOf(end)];
+  if (from < 0 || to < from) throw new InputError(`the page needs ${begin} and then ${end}`);
+  return [page.slice(0, from + begin.length), "", ...lines, "", page.slice(to)].join("\n");
+}
+
+/** Only equal cycles give `0`. */
+export function formatError({ cycles }: Pick<RunReport, "cycles">, reference: Pick<RunReport, "cycles">): string {
+  const percent = (100 * (cycles - reference.cycles)) / reference.cycles;
+  return percent === 0 ? "0" : `${percent < 0 ? "-" : "+"}${formatPercent(Math.abs(percent))}`;
+}
+
+/** Two significant digits below 1%, three above. */
+export function formatPercent(percent: number): string {
+  if (percent === 0 || percent >= 1) return `${formatMeasure(percent)}%`;
+  return `${percent.toFixed(1 - Math.floor(Math.log10(percent)))}%`;
+}
