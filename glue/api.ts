@@ -101,6 +101,8 @@ export interface RunReport {
   nativeInstructions: number;
   /** Time spent in `run`. */
   hostSeconds: number;
+  /** The part of it that went into translating. */
+  translationSeconds: number;
   /** The picked functions. */
   functions: FunctionReport[];
   /** The standard error of `cycles`, if every estimate in it is fitted. */

@@ -46,7 +46,7 @@ export function listFamilies(file: string | Uint8Array, patterns: readonly strin
   const headOf = (symbol: FunctionSymbol): string => {
     if (!isClone(symbol)) return symbol.name;
     const origins = symbols.matchFunctions(originOf(symbol));
-    if (origins.length === 0) return originOf(symbol);
+    if (origins.length === 0) return originOf(symbol).startsWith("_Z") ? symbol.name : originOf(symbol);
     return (origins.find(({ name }) => findWithClones(symbols, name).includes(symbol)) ?? symbol).name;
   };
   const heads = new Set(patterns.flatMap((pattern) => findWithClones(symbols, pattern)).map(headOf));

@@ -3,7 +3,7 @@ import type { ImageIdentity, Profile } from "./api.js";
 import { imageSchema, readJsonFile, requireSameBuild } from "./json-file.js";
 
 const count = z.int().nonnegative();
-const schema = z.object({
+export const profileSchema = z.object({
   format: z.literal(1),
   kind: z.literal("profile"),
   image: imageSchema,
@@ -22,7 +22,7 @@ const schema = z.object({
 }) satisfies z.ZodType<Profile>;
 
 export function readProfile(path: string, image: ImageIdentity): Profile {
-  const profile = readJsonFile(path, schema, "a profile, as `tandem profile --report` writes it");
+  const profile = readJsonFile(path, profileSchema, "a profile, as `tandem profile --report` writes it");
   requireSameBuild(path, profile, image);
   return profile;
 }

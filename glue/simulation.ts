@@ -203,6 +203,7 @@ export class Simulation implements Simulator {
       instructions: core.instructions,
       nativeInstructions: processor.translator.instructions,
       hostSeconds: this.hostSeconds,
+      translationSeconds: processor.translator.hostSeconds,
       ...reportPicks(this.picked, processor.calls, processor.cycles),
       ...(processor.equivalents.heap && { verifiedCalls: processor.equivalents.verifiedCalls }),
       ...(fault && {

@@ -60,7 +60,11 @@ export class Core {
   /** Enters the guest's handler for a trap instruction. */
   takeTrap({ action, word, sizeBytes }: Instruction<Trap>): void {
     const encoded = `0x${(word >>> 0).toString(16).padStart(2 * sizeBytes, "0")}`;
-    const hint = "check that all code and libraries are built for this core (-mcpu=arm7tdmi)";
+    // The architecture keeps these encodings undefined for ever.
+    const deliberate = sizeBytes === 4 ? (word & 0x0ff000f0) === 0x07f000f0 : word >> 8 === 0xde;
+    const hint = deliberate
+      ? "compilers emit this for __builtin_trap(), and after undefined behaviour such as a null pointer's use"
+      : "check that all code and libraries are built for this core (-mcpu=arm7tdmi)";
     if (action.kind === "unpredictable") throw new GuestFault(`unpredictable instruction ${encoded}`, hint);
     const cost = this.timing.executed(action);
     if (action.kind === "softwareInterrupt") {

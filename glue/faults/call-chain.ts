@@ -6,7 +6,7 @@ import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
 import { addressOf, exchangeLocation, LR, SP, type Instruction, type Location } from "../../iss/instruction.js";
 import { stackAdjustmentBytes, usageOf } from "../../iss/usage.js";
 
-const MAX_FRAMES = 64;
+export const MAX_FRAMES = 64;
 const MAX_BLOCKS = 20_000;
 const MAX_SCANNED_WORDS = 2 ** 16;
 /** In gcc's small Thumb code a switch calls one of these, and its table follows the call. */

@@ -1,29 +1,34 @@
 import type { Core } from "../../iss/core.js";
 import type { SymbolTable } from "../../iss/elf/symbols.js";
 import type { GuestFault } from "../../iss/errors.js";
-import { addressOf } from "../../iss/instruction.js";
+import { addressOf, SP } from "../../iss/instruction.js";
+import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { FaultReport } from "../api.js";
 import { loadDisassembler } from "../disassembler.js";
-import { returnLocations } from "./call-chain.js";
+import { MAX_FRAMES, returnLocations } from "./call-chain.js";
+
+const NEAR_STACK_BYTES = 256;
 
 /** The core stands before the instruction that faulted. */
-export async function reportFault(
-  { message, hint }: GuestFault,
-  core: Core,
-  symbols: SymbolTable,
-): Promise<FaultReport> {
+export async function reportFault(fault: GuestFault, core: Core, symbols: SymbolTable): Promise<FaultReport> {
   const { location } = core.registers;
   const address = addressOf(location);
-  const disassemble = await loadDisassembler();
+  // Under a limit on address space it may not load, and the fault matters more than the instruction's text.
+  const disassemble = await loadDisassembler().catch(() => undefined);
   const bytes = core.memory.bytes.subarray(address, address + 4);
   // A call that never returns can be the last instruction of its function, so its return address is another's.
   const callers = returnLocations(core, symbols).map((returnTo) => symbols.describe(addressOf(returnTo) - 4));
   return {
-    message,
-    hint,
+    message: fault.message,
+    hint: overflowsStack(fault, core) ? "the stack has probably overflowed" : fault.hint,
     address,
-    instruction: core.blocks.hasCode(location) ? disassemble(bytes, address, (location & 1) === 1).text : undefined,
+    instruction: core.blocks.hasCode(location) ? disassemble?.(bytes, address, (location & 1) === 1).text : undefined,
     function: symbols.functionAt(address)?.name,
-    callChain: [symbols.describe(address), ...callers],
+    callChain: [symbols.describe(address), ...callers, ...(callers.length === MAX_FRAMES ? ["..."] : [])],
   };
+}
+
+function overflowsStack(fault: GuestFault, { words }: Core): boolean {
+  const isWrite = fault instanceof UnmappedAccess && fault.access === "write";
+  return isWrite && Math.abs((fault.address - words[SP]) | 0) <= NEAR_STACK_BYTES;
 }

@@ -37,6 +37,8 @@ interface Plan {
 export class Translator {
   /** Guest instructions that translated code has executed. */
   instructions = 0;
+  /** Host time spent in making regions. V8 compiles them later. */
+  hostSeconds = 0;
   readonly history: History;
   private lazyRegions: Regions | undefined;
   private readonly plans = new WeakMap<Region, Plan>();
@@ -65,7 +67,7 @@ export class Translator {
     const { location } = block;
     let entry = this.regions.entryAt(location);
     if (!entry) {
-      this.translateAround(block, eager);
+      this.timed(() => this.translateAround(block, eager));
       entry = this.regions.entryAt(location);
     }
     if (!entry || entry.marginCycles > budgetCycles) return undefined;
@@ -104,7 +106,13 @@ export class Translator {
     const plan = this.plans.get(region)!;
     if (++plan.misses < plan.missLimit) return;
     const next = { ...plan, misses: 0, missLimit: 2 * plan.missLimit };
-    this.install(next, this.explore(next));
+    this.timed(() => this.install(next, this.explore(next)));
+  }
+
+  private timed(translate: () => void): void {
+    const startMs = performance.now();
+    translate();
+    this.hostSeconds += (performance.now() - startMs) / 1000;
   }
 
   private translateAround(block: Block, eager: boolean): void {

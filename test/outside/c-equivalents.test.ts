@@ -95,6 +95,18 @@ describe.each(["system", "yowasp"])("with the %s clang", (kind) => {
     }
   });
 
+  test("in an image without file names, a static is bound only if its name is unique", async () => {
+    const cflags = ["-DSCALE=3"];
+    const { image, expected } = build(["abi", "other", "main"], ["-O2", ...cflags]);
+    execFileSync("arm-none-eabi-strip", ["--strip-debug", image]);
+    const warnings: string[] = [];
+    const pick = { impl: [source("abi")], cflags, timing: ["fixed:1"] };
+    const report = await runOnce(image, pick, { onWarning: (line) => warnings.push(line) });
+    expect(report).toMatchObject(expected);
+    expect(report.functions).toContainEqual(expect.objectContaining({ name: "count_local_static", calls: 6 }));
+    expect(warnings[0]).toMatch(/^count_file_static in .* static counter, which cannot be told from another/);
+  });
+
   test("verifying sees a store just beyond a block of the heap", async () => {
     const { image } = build(["abi", "other", "main"], ["-O2", "-DSCALE=3"]);
     const wrong = join(folder, "wrong.c");

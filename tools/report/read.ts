@@ -1,6 +1,7 @@
 /** Reads saved reports. Keys that are not known here are kept. */
 import { z } from "zod";
 import { imageSchema, readJsonFile } from "../../glue/json-file.js";
+import { profileSchema } from "../../glue/profile-file.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 
 const count = z.int().nonnegative();
@@ -61,6 +62,7 @@ const run = z.looseObject({
   instructions: count,
   nativeInstructions: count,
   hostSeconds: measure,
+  translationSeconds: measure,
   functions: z.array(pickedFunction),
   expectedErrorPercent: measure.optional(),
   verifiedCalls: count.optional(),
@@ -68,24 +70,7 @@ const run = z.looseObject({
   args: strings.optional(),
 });
 
-const profile = z.looseObject({
-  format,
-  kind: z.literal("profile"),
-  image: imageSchema,
-  cycles: count,
-  instructions: count,
-  functions: z.array(
-    z.object({
-      name: z.string(),
-      address: count,
-      calls: count,
-      outermostCalls: count,
-      selfCycles: count,
-      totalCycles: count,
-    }),
-  ),
-  args: strings.optional(),
-});
+const profile = profileSchema.extend({ args: strings.optional() }).loose();
 
 const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile])).min(1);
 const collection = z.object({ format, kind: z.literal("collection"), reports });

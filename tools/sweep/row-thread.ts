@@ -12,7 +12,7 @@ export type Picked = Awaited<ReturnType<Simulator["pick"]>>[number];
 
 export interface PickResult {
   picked: Picked[];
-  /** What `pick` took. */
+  /** What `pick` took. A run adds its translating, and leaves that out of its host time. */
   compileSeconds: number;
 }
 
@@ -72,9 +72,11 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<RunRes
   });
   const pickResult = await timePick(simulator, setup);
   onRunning();
+  const report = await simulator.run(setup.limits);
   return {
-    ...pickResult,
-    report: await simulator.run(setup.limits),
+    picked: pickResult.picked,
+    compileSeconds: pickResult.compileSeconds + report.translationSeconds,
+    report: { ...report, hostSeconds: report.hostSeconds - report.translationSeconds },
     profile: setup.load.profile ? simulator.profile() : undefined,
     removedFiles: listRemovedFiles(simulator),
     streamHashes: { stdout: hashes.stdout.digest("hex"), stderr: hashes.stderr.digest("hex") },

@@ -52,10 +52,11 @@ export async function loadC(
 
 /** `main` would hide all other calls, and a static that the others call runs as part of them. */
 function pickedByDefault(bound: BoundFunction[]): BoundFunction[] {
-  const others = bound.filter(({ name }) => name !== "main");
+  const certain = bound.filter(({ isCertain }) => isCertain);
+  const others = certain.filter(({ name }) => name !== "main");
   const isHelper = ({ isStatic, symbol, innerCallees }: BoundFunction): boolean =>
     isStatic && others.some((caller) => caller.innerCallees.has(symbol) && !innerCallees.has(caller.symbol));
-  return others.length > 0 ? others.filter((each) => !isHelper(each)) : bound;
+  return others.length > 0 ? others.filter((each) => !isHelper(each)) : certain;
 }
 
 /** A refusal is an error if the function was asked for by name, or if nothing else is left. */

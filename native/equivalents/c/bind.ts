@@ -81,7 +81,15 @@ function write(
       const exportName = `${global.name.replace(/\W/g, "")}.${bound.length}`;
       writers.get(unit)!.helper(exportName, () => entry(unit.module, global, nativeName(global), exportName));
       const source = { name: symbolName(global.name), file: unit.file, isStatic: global.linkage === "static" };
-      bound.push({ ...source, symbol, exportName, innerCallees: new Set(), ...footprintOf(unit.module, global) });
+      const isCertain = !source.isStatic || program.image.knowsFiles;
+      bound.push({
+        ...source,
+        symbol,
+        isCertain,
+        exportName,
+        innerCallees: new Set(),
+        ...footprintOf(unit.module, global),
+      });
       entered.push(candidate);
       need({ unit, global });
     });

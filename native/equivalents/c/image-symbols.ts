@@ -9,6 +9,8 @@ export function pointerTo({ address, thumb }: SymbolEntry): number {
 }
 
 export class ImageSymbols {
+  /** `strip --strip-debug` removes the names of files. A static of any file may then be taken for the wanted one. */
+  readonly knowsFiles: boolean;
   private readonly byName = new Map<string, SymbolEntry[]>();
   private readonly literals = new Map<string, Set<number>>();
   private readOnlySections: SymbolTable["readOnlySections"] | undefined;
@@ -17,6 +19,7 @@ export class ImageSymbols {
     private readonly symbols: SymbolTable,
     readonly isRam: (address: number) => boolean,
   ) {
+    this.knowsFiles = symbols.entries.some(({ file }) => file !== undefined);
     for (const entry of symbols.entries) {
       if (!this.byName.get(entry.name)?.push(entry)) this.byName.set(entry.name, [entry]);
     }
@@ -35,12 +38,12 @@ export class ImageSymbols {
 
   /** There are several if the image has several files of that name. */
   statics(file: string, name: string): SymbolEntry[] {
-    return (this.byName.get(printable(name)) ?? []).filter((entry) => isStaticOf(entry, file));
+    return (this.byName.get(printable(name)) ?? []).filter((entry) => this.isStaticOf(entry, file));
   }
 
   /** gcc calls a function's static `name.N`, and a clone of a function `name.part.N` or the like. */
   suffixed(file: string, name: string): SymbolEntry[] {
-    return this.symbols.entries.filter((entry) => isStaticOf(entry, file) && entry.name.startsWith(`${name}.`));
+    return this.symbols.entries.filter((entry) => this.isStaticOf(entry, file) && entry.name.startsWith(`${name}.`));
   }
 
   hasFile(file: string): boolean {
@@ -82,10 +85,10 @@ export class ImageSymbols {
     }
     return this.literals.set(file, words).get(file)!;
   }
-}
 
-function isStaticOf({ binding, file }: SymbolEntry, wanted: string): boolean {
-  return binding === "local" && file === wanted;
+  private isStaticOf({ binding, file }: SymbolEntry, wanted: string): boolean {
+    return binding === "local" && (file === wanted || !this.knowsFiles);
+  }
 }
 
 function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {

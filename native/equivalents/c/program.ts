@@ -59,6 +59,8 @@ export class Program {
   /** Without one, a call goes to the image's code. */
   nativeCallee(unit: Unit, callee: IrFunction): Definition<IrFunction> | undefined {
     const { unit: home, global } = this.definitionOf(unit, callee) ?? {};
+    // It may have been inlined, and the image's function of that name be another file's.
+    if (callee.linkage === "static" && !this.image.knowsFiles) this.requireNoObstacle(callee);
     return home && global?.kind === "function" && !this.obstacles.has(global) ? { unit: home, global } : undefined;
   }
 
@@ -74,6 +76,8 @@ export class Program {
     const name = symbolName(global.name);
     if (global.linkage === "unnamed") return undefined;
     if (global.linkage !== "static") return this.image.global(name);
+    // gcc may have dropped such a variable, so a symbol of its name proves nothing.
+    if (!this.image.knowsFiles && global.kind === "variable" && this.mayCopy(unit, global)) return undefined;
     const exact = this.image.statics(unit.imageFile, name);
     const { symbols, certain } =
       exact.length === 0 && global.kind === "variable" && localStatic(global)

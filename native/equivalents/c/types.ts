@@ -28,6 +28,8 @@ export interface BoundFunction extends SourceFunction, Footprint {
   symbol: FunctionSymbol;
   exportName: string;
   isStatic: boolean;
+  /** False if `symbol` may be another file's static of the same name. */
+  isCertain: boolean;
   /** Those that it reaches by direct calls, which do not pass through the target. */
   innerCallees: Set<FunctionSymbol>;
 }

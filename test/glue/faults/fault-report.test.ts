@@ -45,6 +45,16 @@ describe.each(["none", "all"] as const)("with native %s", (native) => {
     expect(fault).toMatchObject({ message, address, callChain: [expect.any(String), expect.stringContaining("main")] });
   });
 
+  test("endless recursion is called a stack overflow, and its chain is marked as cut", async () => {
+    const image = smallImage({
+      main: ["e3a0da07 mov sp, #0x7000", "eaffffff b .+4"],
+      deep: ["e92d4010 push {r4, lr}", "ebfffffd bl .-4"],
+    });
+    const { fault } = await runOnce(image, { native });
+    expect(fault).toMatchObject({ hint: "the stack has probably overflowed", function: "deep" });
+    expect(fault!.callChain.at(-1)).toBe("...");
+  });
+
   test("the guest cannot reach the simulator's own window", async () => {
     const image = smallImage({ main: ["e3a00207 mov r0, #0x70000000", "e5800000 str r0, [r0]"] });
     expect((await runOnce(image, { native })).fault!.message).toContain("write to 0x70000000");
