@@ -149,7 +149,7 @@ test("a missing file, a folder and an unknown kind are refused", async () => {
   mkdirSync(pathOf("folder.ts"));
   expect(await refusalOf(pathOf("gone.ts"))).toBe("gone.ts: no such file");
   expect(await refusalOf(pathOf("folder.ts"))).toBe("folder.ts: not a regular file");
-  expect(await refusalOf(write("main.rs", ""))).toBe("main.rs: a file of equivalents ends in .ts or .wasm");
+  expect(await refusalOf(write("main.rs", ""))).toBe("main.rs: a file of equivalents ends in .c, .ts or .wasm");
 });
 
 test.each([
