@@ -19,12 +19,18 @@ export function badDelay(who: string, ps: unknown): RangeError {
 export class Agenda {
   private readonly queue = new AlarmQueue();
   private epochPs = 0n;
+  private roundedEpochPs = 0;
   private sinceEpochPs = 0;
   private limitPs: bigint | undefined;
   private limitSinceEpochPs = Infinity;
 
   get nowPs(): bigint {
     return this.epochPs + BigInt(this.sinceEpochPs);
+  }
+
+  /** Exact up to `MAX_DELAY_PS`. */
+  get roundedNowPs(): number {
+    return this.roundedEpochPs + this.sinceEpochPs;
   }
 
   get empty(): boolean {
@@ -78,6 +84,7 @@ export class Agenda {
 
   private moveEpoch(): void {
     this.epochPs = this.nowPs;
+    this.roundedEpochPs = Number(this.epochPs);
     this.queue.subtractFromAll(this.sinceEpochPs);
     this.sinceEpochPs = 0;
     this.limitTo(this.limitPs);

@@ -15,8 +15,8 @@ export class Clock {
   /** The most cycles that one `advance` takes: 2.5 hours' worth. */
   readonly maxCycles: number;
   /** Fractions count in ticks, of which both a cycle and a picosecond are a whole number. */
-  private readonly ticksPerCycle: number;
-  private readonly ticksPerPs: number;
+  readonly ticksPerCycle: number;
+  readonly ticksPerPs: number;
   private readonly wholePsPerCycle: number;
   private readonly spareTicksPerCycle: number;
   private spareTicks = 0;

@@ -1,5 +1,6 @@
 /** The discrete-event kernel. See docs/kernel.md. */
 export { Clock } from "./clock.js";
+export { Edges } from "./edges.js";
 export type { SldlEvent } from "./event.js";
 export { Fifo } from "./fifo.js";
 export type { Process } from "./process.js";

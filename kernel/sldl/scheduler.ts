@@ -29,6 +29,11 @@ export class Kernel {
     return this.agenda.nowPs;
   }
 
+  /** It allocates nothing, but is exact only for the first 2.5 hours. */
+  get roundedNowPs(): number {
+    return this.agenda.roundedNowPs;
+  }
+
   /**
    * How long the caller has the simulation to itself: the time until another process runs, an event occurs or
    * the run reaches its limit. It is 0 if something is still to happen at this time, and Infinity if nothing ever is.
@@ -47,6 +52,11 @@ export class Kernel {
     this.live.add(process);
     this.ready.add(process);
     return process;
+  }
+
+  /** Waits without a `yield`, if nothing else is due by the end of the delay. Returns whether it did. */
+  pass(delayPs: number): boolean {
+    return this.deltaCycleIsOver && this.agenda.skip(delayPs);
   }
 
   requestUpdate(channel: Updatable): void {
