@@ -7,32 +7,46 @@ import { fileURLToPath } from "node:url";
 import { drawSample } from "../firmware/jpeg/sample.js";
 
 const COMPILER = "arm-none-eabi-gcc";
-const PROGRAMS = ["hello", "jpeg", "image", "yuv", "bench", "control", "abi", "calls"];
-const IMAGES = [
-  ...PROGRAMS.flatMap((program) =>
-    ["arm", "thumb"].map((state) => ({ name: `${program}.${state}`, program, flags: [`-m${state}`] })),
-  ),
-  { name: "stubs.arm", program: "stubs", flags: ["-marm"] },
+const ON_BOARD = { sources: ["board"], flags: ["-Tboard/image.ld"] };
+const HOSTED = { sources: [], flags: ["-Truntime/image.ld"] };
+const RTOS = ["rtos/kernel", "rtos/arm7"];
+
+/** `sources` are files, or folders whose headers can then be included too. The default is the folder `name`. */
+const PROGRAMS = [
+  ...["hello", "jpeg", "image", "yuv", "bench", "control", "abi", "calls"].map((name) => ({ name })),
+  { name: "stubs", states: ["arm"] },
+  { name: "rtos", base: ON_BOARD, sources: ["rtos", ...RTOS] },
+  { name: "tick", base: ON_BOARD, sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
 ];
+const IMAGES = PROGRAMS.flatMap(({ name, base = HOSTED, sources = [name], states = ["arm", "thumb"] }) =>
+  states.map((state) => ({
+    name: `${name}.${state}`,
+    paths: [...sources, ...base.sources, "runtime"],
+    flags: [...base.flags, `-m${state}`],
+  })),
+);
 const FLAGS = [
-  ["-mcpu=arm7tdmi", "-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-Iruntime"],
+  ["-mcpu=arm7tdmi", "-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-I."],
   // Without the last of these, gcc turns the loop inside memset into a call to memset.
   ["-nostdlib", "-ffreestanding", "-fno-tree-loop-distribute-patterns"],
   ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"],
-  ["-Truntime/image.ld", "-Wl,-z,max-page-size=0x1000,--no-warn-rwx-segments"],
+  ["-Wl,-z,max-page-size=0x1000,--no-warn-rwx-segments"],
 ].flat();
 
 const root = fileURLToPath(new URL("../firmware", import.meta.url));
 
-function sourcesIn(folder) {
-  const names = readdirSync(join(root, folder)).filter((name) => /\.[cS]$/.test(name));
-  return names.sort().map((name) => `${folder}/${name}`);
+const isSource = (path) => /\.[cS]$/.test(path);
+
+function inputsFrom(path) {
+  if (isSource(path)) return [path];
+  const names = readdirSync(join(root, path)).filter(isSource);
+  return [`-I${path}`, ...names.sort().map((name) => `${path}/${name}`)];
 }
 
-function buildImage({ name, program, flags }, scratch) {
+function buildImage({ name, paths, flags }, scratch) {
   const output = join(scratch, name);
-  const sources = [...sourcesIn(program), ...sourcesIn("runtime")];
-  const gcc = spawnSync(COMPILER, [...FLAGS, ...flags, ...sources, "-o", output], { cwd: root, stdio: "inherit" });
+  const inputs = paths.flatMap(inputsFrom);
+  const gcc = spawnSync(COMPILER, [...FLAGS, ...flags, ...inputs, "-o", output], { cwd: root, stdio: "inherit" });
   if (gcc.error) throw new Error(`cannot run ${COMPILER}; on Debian, install gcc-arm-none-eabi`);
   if (gcc.status !== 0) throw new Error(`${name} does not build`);
   return readFileSync(output);

@@ -1,13 +1,5 @@
 /* A mix of the work that embedded programs do. */
-#include "workloads.h"
-
-static const struct {
-  const char *name;
-  workload *run;
-} workloads[] = {
-    {"crc", crc},   {"sieve", sieve}, {"matrix", matrix}, {"filter", filter}, {"modular_power", modular_power},
-    {"sort", sort}, {"tree", tree},   {"text", text},     {"queens", queens}, {"machine", machine},
-};
+#include "table.h"
 
 int main(int argc, char **argv) {
   int repeats = argc > 1 ? parse_count(argv[1]) : 1;

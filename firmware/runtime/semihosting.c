@@ -1,16 +1,5 @@
 #include "heap.h"
-#include "runtime.h"
-
-enum operation {
-  SYS_OPEN = 0x01,
-  SYS_CLOSE = 0x02,
-  SYS_WRITE = 0x05,
-  SYS_READ = 0x06,
-  SYS_SEEK = 0x0a,
-  SYS_FLEN = 0x0c,
-  SYS_GET_CMDLINE = 0x15,
-  SYS_EXIT_EXTENDED = 0x20,
-};
+#include "host.h"
 
 #define APPLICATION_EXIT 0x20026
 #define COMMAND_LINE_BYTES 4096
@@ -19,17 +8,6 @@ int standard_input, standard_output, standard_error;
 struct memory_layout memory_layout;
 
 int main(int argc, char **argv);
-
-static int call_host(enum operation operation, uintptr_t *arguments) {
-  register int r0 __asm__("r0") = operation;
-  register uintptr_t *r1 __asm__("r1") = arguments;
-#ifdef __thumb__
-  __asm__ volatile("svc 0xab" : "+r"(r0) : "r"(r1) : "memory");
-#else
-  __asm__ volatile("svc 0x123456" : "+r"(r0) : "r"(r1) : "memory", "lr");
-#endif
-  return r0;
-}
 
 int file_open(const char *path, enum file_mode mode) {
   return call_host(SYS_OPEN, (uintptr_t[]){(uintptr_t)path, mode, strlen(path)});
@@ -59,19 +37,6 @@ void file_close(int file) { call_host(SYS_CLOSE, (uintptr_t[]){file}); }
 
 void exit(int status) {
   for (;;) call_host(SYS_EXIT_EXTENDED, (uintptr_t[]){APPLICATION_EXIT, status});
-}
-
-/* Splits at spaces. A word that starts with either kind of quote runs to the next such quote. */
-static int split_words(char *line, char **words) {
-  int count = 0;
-  for (;;) {
-    while (*line == ' ') line++;
-    if (!*line) return count;
-    char terminator = *line == '"' || *line == '\'' ? *line++ : ' ';
-    words[count++] = line;
-    while (*line && *line != terminator) line++;
-    if (*line) *line++ = 0;
-  }
 }
 
 _Noreturn void run_main(void) {
