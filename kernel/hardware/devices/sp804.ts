@@ -1,0 +1,142 @@
+/** Arm's dual timer. A counter never ticks: it catches up with the clock when it is looked at. */
+import type { Behavior, SldlEvent } from "../../sldl/kernel.js";
+import type { DeviceClock, DeviceKit, DeviceModel } from "../device-api.js";
+import { addIdRegisters, PRIMECELL_ID, readOptions } from "./parts.js";
+
+const ONE_SHOT = 1 << 0;
+const WIDE = 1 << 1;
+const PRESCALE = 3 << 2;
+const INTERRUPT_ENABLE = 1 << 5;
+const PERIODIC = 1 << 6;
+const ENABLE = 1 << 7;
+const CONTROL_BITS = 0xef;
+/** The last setting is undefined. */
+const DIVISORS = [1, 16, 256, 1];
+
+class Timer {
+  private readonly clock: DeviceClock;
+  private readonly expiry: SldlEvent;
+  private readonly setIrq: (high: boolean) => void;
+  private control = INTERRUPT_ENABLE;
+  private load = 0;
+  /** What the counter held at `valueEdge`. In 16-bit mode, its upper half stands still. */
+  private value = 0xffff_ffff;
+  private valueEdge = 0;
+  private expired = false;
+  /** A load of zero expires as soon as the timer runs. */
+  private justLoaded = false;
+
+  constructor(device: DeviceKit, name: string, base: number) {
+    this.clock = device.clock;
+    this.expiry = device.event(`the expiry of ${name}`);
+    this.setIrq = device.output();
+    device.process(() => this.run());
+
+    const add = (suffix: string, offset: number, read: () => number, write?: (value: number) => void): void => {
+      device.register(name + suffix, {
+        offset: base + offset,
+        access: write ? "rw" : "ro",
+        onRead: () => {
+          this.catchUp();
+          return read();
+        },
+        onWrite: (value, _, lanes) => {
+          this.catchUp();
+          write!(((read() & ~lanes) | value) >>> 0);
+          this.update();
+        },
+      });
+    };
+    const readLoad = (): number => this.load;
+    add("Load", 0x00, readLoad, (value) => this.restartFrom(value));
+    add("Value", 0x04, () => this.value);
+    add(
+      "Control",
+      0x08,
+      () => this.control,
+      (value) => this.setControl(value & CONTROL_BITS),
+    );
+    add(
+      "IntClr",
+      0x0c,
+      () => 0,
+      () => (this.expired = false),
+    );
+    add("RIS", 0x10, () => Number(this.expired));
+    add("MIS", 0x14, () => Number(this.interrupts));
+    add("BGLoad", 0x18, readLoad, (value) => (this.load = value));
+  }
+
+  private get interrupts(): boolean {
+    return this.expired && (this.control & INTERRUPT_ENABLE) !== 0;
+  }
+
+  private get divisor(): number {
+    return DIVISORS[(this.control & PRESCALE) >> 2];
+  }
+
+  private get count(): number {
+    return this.control & WIDE ? this.value : this.value & 0xffff;
+  }
+
+  /** The ticks from one zero to the next. */
+  private get period(): number {
+    const { control, load } = this;
+    if (control & ONE_SHOT) return Infinity;
+    if (control & PERIODIC) return Math.max(1, control & WIDE ? load : load & 0xffff);
+    return control & WIDE ? 2 ** 32 : 2 ** 16;
+  }
+
+  private *run(): Behavior {
+    for (;;) {
+      yield this.expiry;
+      this.catchUp();
+      this.update();
+    }
+  }
+
+  private restartFrom(load: number): void {
+    this.value = this.load = load;
+    this.valueEdge = this.clock.now;
+    this.justLoaded = true;
+  }
+
+  private setControl(control: number): void {
+    if ((control ^ this.control) & (ENABLE | PRESCALE)) this.valueEdge = this.clock.now;
+    this.control = control;
+  }
+
+  private catchUp(): void {
+    if ((this.control & ENABLE) === 0) return;
+    const { divisor, count, period } = this;
+    const ticks = Math.floor((this.clock.now - this.valueEdge) / divisor);
+    this.valueEdge += ticks * divisor;
+    if (ticks >= (count || period)) this.expired = true;
+    const ticksPastZero = ticks - count;
+    if (ticksPastZero <= 0) this.value -= ticks;
+    else this.value += (period === Infinity ? 0 : period - 1 - ((ticksPastZero - 1) % period)) - count;
+  }
+
+  private update(): void {
+    const { control, count } = this;
+    if (control & ENABLE) {
+      if (this.justLoaded && count === 0) this.expired = true;
+      this.justLoaded = false;
+    }
+    this.expiry.cancel();
+    const ticks = count || this.period;
+    if (control & ENABLE && control & INTERRUPT_ENABLE && !this.expired && ticks !== Infinity) {
+      this.expiry.notify(this.clock.psUntil(this.valueEdge + ticks * this.divisor));
+    }
+    this.setIrq(this.interrupts);
+  }
+}
+
+export const sp804: DeviceModel = {
+  build(device) {
+    readOptions(device, {});
+    new Timer(device, "Timer1", 0x00);
+    new Timer(device, "Timer2", 0x20);
+    addIdRegisters(device, 0x1000, [0x04, 0x18, 0x14, 0x00, ...PRIMECELL_ID]);
+  },
+};
