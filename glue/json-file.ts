@@ -1,9 +1,8 @@
-import { readFileSync, statSync } from "node:fs";
 import { z } from "zod";
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
 import type { ImageIdentity } from "./api.js";
-import { describeFileError } from "./file-errors.js";
+import { readTextFile } from "./typed-file/text.js";
 
 const MAX_FILE_MIB = 256;
 
@@ -22,17 +21,7 @@ export function requireSameBuild(
 /** Reads a file that Tandem has saved. `expected` completes "it is not ...". */
 export function readJsonFile<Contents>(path: string, schema: z.ZodType<Contents>, expected: string): Contents {
   const refusal = (cause: string): InputError => new InputError(printable(`${path}: ${cause}`));
-  let bytes: Uint8Array | undefined;
-  try {
-    const stats = statSync(path);
-    if (stats.isFile() && stats.size <= MAX_FILE_MIB * 2 ** 20) bytes = readFileSync(path);
-  } catch (error) {
-    throw refusal(describeFileError(error));
-  }
-  if (!bytes) throw refusal(`it is not a regular file of at most ${MAX_FILE_MIB} MiB`);
-
-  const text = decodeText(bytes);
-  if (text === undefined) throw refusal("it is not text in UTF-8 or UTF-16");
+  const text = readTextFile(path, MAX_FILE_MIB);
   if (text.trim() === "") throw refusal(`it is empty; expected ${expected}`);
   let json: unknown;
   try {
@@ -55,15 +44,4 @@ function placeOf({ message }: SyntaxError, text: string): string {
   const position = /at position (\d+)/.exec(message)?.[1];
   if (position !== undefined) return ` (line ${text.slice(0, Number(position)).split("\n").length})`;
   return ` (${message.replace(/ is not valid JSON$/, "").replace(/\s+/g, " ")})`;
-}
-
-/** Windows tools add a byte-order mark, or save as UTF-16. A code page cannot be told, and would garble names. */
-function decodeText(bytes: Uint8Array): string | undefined {
-  const littleEndian = (bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0;
-  const bigEndian = (bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0;
-  try {
-    return new TextDecoder(littleEndian ? "utf-16le" : bigEndian ? "utf-16be" : "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }

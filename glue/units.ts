@@ -10,9 +10,15 @@ const COUNT_UNITS: Units = new Map(PREFIXES.map(([prefix, exponent]) => [prefix,
 const FREQUENCY_UNITS: Units = new Map([...COUNT_UNITS].flatMap(([p, unit]) => [p, `${p}hz`].map((u) => [u, unit])));
 // prettier-ignore
 const TIME_UNITS: Units = new Map([
-  ["ns", [-9]], ["us", [-6]], ["µs", [-6]], ["μs", [-6]], ["ms", [-3]],
+  ["ps", [-12]], ["ns", [-9]], ["us", [-6]], ["µs", [-6]], ["μs", [-6]], ["ms", [-3]],
   ["", [0]], ["s", [0]], ["sec", [0]], ["m", [0, 60]], ["min", [0, 60]], ["h", [0, 3600]],
 ]);
+const BYTE_UNITS: Units = new Map(
+  ["", "k", "m", "g"].flatMap((prefix, power) =>
+    (prefix ? [prefix, `${prefix}b`, `${prefix}ib`] : ["", "b", "bytes"]).map((unit) => [unit, [0, 1024 ** power]]),
+  ),
+);
+const MAX_CLOCK_HZ = 1e12;
 
 /** Commas count only in groups of three, so a decimal comma is refused and not misread. */
 const QUANTITY = /^((?:[1-9]\d{0,2}(?:,\d{3})+|\d+(?:_\d+)*)(?:\.\d+)?|\.\d+)(?:e([+-]?\d{1,3}))?\s*(\p{L}*)$/u;
@@ -44,11 +50,43 @@ export function parseFrequencyHz(text: string): number {
   throw refusal(text, "a frequency of a whole number of Hz, such as 48MHz or 32.768kHz");
 }
 
+/** For files, where a bare number would more likely be meant in MHz than in Hz. */
+export function parseClockHz(text: string): number {
+  const clockHz = hasUnit(text) ? read(text, FREQUENCY_UNITS) : NaN;
+  if (Number.isInteger(clockHz) && clockHz >= 1 && clockHz <= MAX_CLOCK_HZ) return clockHz;
+  throw refusal(text, "a frequency with a unit, such as 48MHz or 32.768kHz, in whole Hz up to 1000GHz");
+}
+
+/** `K`, `KB` and `KiB` all mean 1024, as on a data sheet. */
+export function parseBytes(text: string): number {
+  const sizeBytes = HEXADECIMAL.test(text.trim().toLowerCase()) ? readWhole(text) : read(text, BYTE_UNITS);
+  if (Number.isSafeInteger(sizeBytes) && sizeBytes >= 1) return sizeBytes;
+  throw refusal(text, "a size of a whole number of bytes, such as 4096, 0x1000, 64K or 128MiB");
+}
+
+/** Exact, and so at most 2^53 - 1, which is two and a half hours. Zero is allowed. */
+export function parsePs(text: string): number {
+  const [, digits, exponent = "0", unitName] = QUANTITY.exec(text.trim().toLowerCase()) ?? [];
+  const unit = unitName ? TIME_UNITS.get(unitName) : undefined;
+  if (!unit) throw refusal(text, "a time with a unit, such as 10ms, 2.5us or 100ns");
+  const [whole, fraction = ""] = digits.replace(/[_,]/g, "").split(".");
+  const power = Number(exponent) + unit[0] + 12 - fraction.length;
+  const scaled = BigInt(whole + fraction) * BigInt(unit[1] ?? 1) * 10n ** BigInt(Math.max(power, 0));
+  const divisor = 10n ** BigInt(Math.max(-power, 0));
+  const timePs = Number(scaled / divisor);
+  if (scaled % divisor === 0n && Number.isSafeInteger(timePs)) return timePs;
+  throw refusal(text, "a whole number of picoseconds up to 9000s");
+}
+
 /** A bare number is in seconds. */
 export function parseSeconds(text: string): number {
   const seconds = read(text, TIME_UNITS);
   if (Number.isFinite(seconds) && seconds > 0) return seconds;
   throw refusal(text, "a time above zero, such as 500ms, 2s or 5min");
+}
+
+function hasUnit(text: string): boolean {
+  return Boolean(QUANTITY.exec(text.trim().toLowerCase())?.[3]);
 }
 
 function readWhole(text: string): number {
