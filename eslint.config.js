@@ -23,7 +23,7 @@ function layerRules(layer, { portable = false } = {}) {
 
 export default typescript.config(
   // AssemblyScript shares TypeScript's extension but not its grammar; its own compiler checks it.
-  { ignores: ["dist/", "firmware/**/*.ts", "**/*.as.ts"] },
+  { ignores: ["dist/", "firmware/**/equivalents.ts", "**/*.as.ts"] },
   js.configs.recommended,
   typescript.configs.recommended,
   { files: ["**/*.js"], languageOptions: { globals: globals.node } },

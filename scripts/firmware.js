@@ -9,6 +9,7 @@ import { drawSample } from "../firmware/jpeg/sample.js";
 const COMPILER = "arm-none-eabi-gcc";
 const ON_BOARD = { sources: ["board"], flags: ["-Tboard/image.ld"] };
 const HOSTED = { sources: [], flags: ["-Truntime/image.ld"] };
+const JPEG_STAGES = ["jpeg/stages.c", "jpeg/tables.c"];
 const RTOS = ["rtos/kernel", "rtos/arm7"];
 
 /** `sources` are files, or folders whose headers can then be included too. The default is the folder `name`. */
@@ -17,6 +18,10 @@ const PROGRAMS = [
   { name: "stubs", states: ["arm"] },
   { name: "rtos", base: ON_BOARD, sources: ["rtos", ...RTOS] },
   { name: "tick", base: ON_BOARD, sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
+  { name: "pipeline-front", base: ON_BOARD, sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
+  { name: "pipeline-back", base: ON_BOARD, sources: ["pipeline/back.c", ...JPEG_STAGES] },
+  { name: "packets", base: ON_BOARD },
+  { name: "matrix", base: ON_BOARD },
 ];
 const IMAGES = PROGRAMS.flatMap(({ name, base = HOSTED, sources = [name], states = ["arm", "thumb"] }) =>
   states.map((state) => ({

@@ -4,6 +4,8 @@
 
 #include "runtime.h"
 
+#define COMMAND_LINE_BYTES 4096
+
 enum operation {
   SYS_OPEN = 0x01,
   SYS_CLOSE = 0x02,

@@ -2,7 +2,6 @@
 #include "host.h"
 
 #define APPLICATION_EXIT 0x20026
-#define COMMAND_LINE_BYTES 4096
 
 int standard_input, standard_output, standard_error;
 struct memory_layout memory_layout;
