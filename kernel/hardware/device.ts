@@ -21,18 +21,20 @@ export interface DeviceSetup {
   fault: (message: string) => never;
 }
 
-function deviceClock(edges: Edges): DeviceClock {
+function deviceClock(edges: Edges, refuse: (mistake: string) => never): DeviceClock {
   return {
     hz: edges.hz,
     get now() {
       return edges.now;
     },
     psUntil: (edge) => edges.psUntil(edge),
-    after: (cycles) => (cycles === 0 ? 0 : edges.psUntil(edges.now + cycles)),
+    after(cycles) {
+      if (!Number.isSafeInteger(cycles) || cycles < 0) refuse(`after needs a whole number of cycles, not ${cycles}`);
+      return cycles === 0 ? 0 : edges.psUntil(edges.now + cycles);
+    },
   };
 }
 
-/** Its errors say what is wrong with the model; the caller says which device and file that is. */
 export class Device implements Target {
   readonly name: string;
   readonly sizeBytes: number;
@@ -99,7 +101,7 @@ export class Device implements Target {
       console,
       fault,
       coreCount: cores.length,
-      clock: deviceClock(new Edges(kernel, clockHz)),
+      clock: deviceClock(new Edges(kernel, clockHz), (mistake) => this.refuse(mistake)),
       register: (registerName, spec) => {
         const mistake = this.registers.mistakeIn(spec);
         if (mistake !== undefined) this.refuse(`register ${registerName} ${mistake}`);
@@ -131,7 +133,8 @@ export class Device implements Target {
     return new BurstMaster(addMaster(), kernel.event(`the master of ${this.name}`), (mistake) => this.refuse(mistake));
   }
 
+  /** The constructor's caller knows which device it builds, but the kernel's does not know which one runs. */
   private refuse(mistake: string): never {
-    throw new Error(mistake);
+    throw new Error(this.built ? `device ${this.name}: ${mistake}` : mistake);
   }
 }
