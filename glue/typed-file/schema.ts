@@ -82,7 +82,7 @@ function causeOf(issue: z.core.$ZodIssue, found: Tree): string {
   if (issue.code === "invalid_key") return "a name is a letter and then up to 63 letters, digits, _ or -";
   if (found.value === null) return "it has no value, and there is no such entry to remove";
   const text = found.spelling ?? (typeof found.value === "object" ? "" : String(found.value));
-  const shown = found.entries ? "a map" : found.items ? "a list" : text ? quote(text) : "this";
+  const shown = found.entries ? "a map" : found.items ? "a list" : text || found.value === "" ? quote(text) : "this";
   if (issue.code === "invalid_type") return `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}, not ${shown}`;
   if (issue.code === "invalid_value") return `${shown} is not allowed; ${suggest(text, issue.values.map(String))}`;
   return issue.message;

@@ -8,6 +8,12 @@ const MAX_FILE_MIB = 1;
 /** A value takes a few tokens, with its key, punctuation and spaces. */
 const MAX_TOKENS = 5 * MAX_VALUES;
 const GROUPED_NUMBER = /^(?:0x[\da-f]+(?:_[\da-f]+)*|\d+(?:_\d+)+)$/i;
+/** What pasting brings along, and the parser would only report by its consequences. */
+const LOOK_ALIKES = [
+  [/^\s*```/, "remove Markdown's ``` lines"],
+  [/^\s*\/\//, "a comment starts with #"],
+  [/\u00a0/, "the line has a no-break space; use a plain one"],
+] as const;
 
 export function readTree(path: string): Tree {
   const folder = dirname(path);
@@ -32,7 +38,11 @@ function parseTree(source: string, placeOfLine: (line: number) => Place): Tree {
   const composer = new Composer({ uniqueKeys: false, schema: "core", merge: false, resolveKnownTags: false });
   const [document, ...others] = composer.compose(tokensOf(text, lines, placeAt), true, text.length);
   const [problem] = [...document.errors, ...document.warnings];
-  if (problem) throw refusalAt(placeAt(problem.pos[0]), [], `it is not valid YAML or JSON (${problem.message})`);
+  if (problem) {
+    const [line] = text.slice(text.lastIndexOf("\n", problem.pos[0] - 1) + 1).split("\n", 1);
+    const cause = LOOK_ALIKES.find(([pattern]) => pattern.test(line))?.[1] ?? problem.message;
+    throw refusalAt(placeAt(problem.pos[0]), [], `it is not valid YAML or JSON (${cause})`);
+  }
   const second = others.find(({ contents }) => !isScalar(contents) || contents.value !== null);
   if (second) throw refusalAt(placeAt(second.range[0]), [], "a second document starts here; a file holds one");
 

@@ -188,6 +188,7 @@ test.each([
   ["nested more than 32 deep", "[".repeat(500_000)],
   ["nested more than 32 deep", "a: &a [*a]"],
   ["more than 100000 values", ["k0: &k0 x", ...doubling].join("\n")],
+  ["no-break space", "extends:\u00a0realview-eb\nbus: {}"],
   ["a second document", "a: 1\n---\nb: 2"],
 ])("a file is refused: %s", async (message, contents) => {
   expect(await refusalOf(write("bad.yaml", contents))).toContain(message);
