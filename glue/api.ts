@@ -1,4 +1,9 @@
 /** The types of the library's interface. Addresses and register values are unsigned 32-bit numbers. */
+import type { PlatformSpec } from "./platform/spec.js";
+import type { Candidates, PlatformReport } from "./platform-api.js";
+
+export type * from "./platform-api.js";
+export type { PlatformSpec };
 
 export interface LoadOptions {
   /** The guest's arguments, without the program name. */
@@ -7,8 +12,14 @@ export interface LoadOptions {
   cpu?: string;
   /** Default: 100 MHz. */
   clockHz?: number;
-  /** `exact` (the default) runs by budget; `lockstep` returns to the kernel every cycle. Results are equal. */
-  sync?: "exact" | "lockstep";
+  /** A built-in platform's name, a platform file's path, or what such a file holds. */
+  platform?: string | PlatformSpec;
+  /** Changes to the platform by dotted key, such as `{ "caches.l1d.size": "16KiB" }`. */
+  platformSettings?: Record<string, string>;
+  /** `exact` (the default), `lockstep`, `quantum:TIME[,mooc=off]` or `adaptive[:KEY=VALUE,...]`. */
+  sync?: string;
+  /** Is told of each interrupt that a platform's core takes. */
+  onInterrupt?: (interrupt: { core: string; cycles: number; timePs: number }) => void;
   /** Addresses whose 256 MiB windows get RAM, besides those that the image touches. */
   ram?: readonly number[];
   /** What an access outside RAM does: `stop` the run (the default) or raise an `abort` exception in the guest. */
@@ -63,6 +74,8 @@ export type Outcome = "exited" | "fault" | "cycle-limit" | "timeout" | "interrup
 export type Engine = "translated" | "assemblyscript" | "c" | "wasm";
 
 export interface FunctionReport {
+  /** If there are several. */
+  core?: string;
   name: string;
   engine: Engine;
   timing: string;
@@ -75,6 +88,8 @@ export interface FunctionReport {
 }
 
 export interface FaultReport {
+  /** If there are several. */
+  core?: string;
   message: string;
   /** The way out, where there is one. */
   hint?: string;
@@ -109,6 +124,7 @@ export interface RunReport {
   expectedErrorPercent?: number;
   /** With `verify`: the calls that were equal both ways. */
   verifiedCalls?: number;
+  platform?: PlatformReport;
   fault?: FaultReport;
 }
 
@@ -155,7 +171,7 @@ export interface Fit {
 export type RegisterName =
   `r${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}` | "sp" | "lr" | "pc" | "cpsr" | "spsr";
 
-export interface Simulator {
+export interface Simulator extends CoreState {
   /** Chooses what runs natively, replacing any earlier choice. Resolves to the picked functions. */
   pick(options: PickOptions): Promise<{ name: string; engine: Engine; timing: string }[]>;
   /** Runs until the guest exits or faults, or a limit is reached. Totals count from the start of the program. */
@@ -164,6 +180,13 @@ export interface Simulator {
   profile(): Profile;
   /** Of the picked functions with fitted timing. */
   fit(): Fit;
+  /** Ranks annotation points for the adaptive quantum. Needs the load option `profile` and a sync with a quantum. */
+  candidates(options?: { callerFilter?: boolean }): Candidates;
+  /** One of a platform's cores. The simulator itself stands for the first one that runs the loaded image. */
+  core(name: string): CoreState;
+}
+
+export interface CoreState {
   /** `pc` is the address of the next instruction. */
   readRegister(name: RegisterName): number;
   writeRegister(name: RegisterName, value: number): void;

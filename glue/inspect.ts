@@ -55,7 +55,7 @@ export function listFamilies(file: string | Uint8Array, patterns: readonly strin
 
 /** The paths that a guest with a scratch folder has removed or renamed. They leave no trace in that folder. */
 export function listRemovedFiles(simulator: Simulator): string[] {
-  return [...(simulator as Simulation)["semihost"]["files"]["hidden"]];
+  return (simulator as Simulation)["machine"].programs.flatMap(({ semihost }) => [...semihost["files"]["hidden"]]);
 }
 
 /** The functions that the patterns pick, or every executable segment. Lines are made as they are asked for. */

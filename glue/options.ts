@@ -5,13 +5,12 @@ import type { LoadOptions, PickOptions, RunOptions } from "./api.js";
 
 const MAX_CLOCK_HZ = 1e12;
 
-export function checkLoadOptions({ args = [], cpu, clockHz, sync, unmapped, ram = [], stdin }: LoadOptions): void {
+export function checkLoadOptions({ args = [], cpu, clockHz, unmapped, ram = [], stdin }: LoadOptions): void {
   checkStrings("args", args);
   if (cpu !== undefined && typeof cpu !== "string") throw new InputError("cpu must be a core's name");
   if (stdin !== undefined && stdin !== "inherit") checkBytes("stdin", stdin);
   if (!Array.isArray(ram)) throw new InputError("ram must be an array of addresses");
   if (clockHz !== undefined) checkInteger("the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
-  if (sync !== undefined) checkChoice("sync", sync, ["exact", "lockstep"]);
   if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort"]);
   for (const address of ram) checkAddress(address);
 }

@@ -87,6 +87,16 @@ export class Registers {
     }
   }
 
+  /** Returns the function that puts all of them back as they are now. */
+  snapshot(): () => void {
+    const words = this.words.slice(0, Slot.next + 1);
+    const banks = [...this.banks.values()].map((bank) => [bank, bank.registers.slice(), bank.savedStatus] as const);
+    return () => {
+      this.words.set(words);
+      for (const [bank, registers, savedStatus] of banks) [bank.registers, bank.savedStatus] = [registers, savedStatus];
+    };
+  }
+
   private switchBanks(mode: number): void {
     const [from, to] = [this.banks.get(this.mode)!, this.banks.get(mode)];
     if (!to) throw new GuestFault(`switch to the processor mode ${hex32(mode)}, which does not exist`);

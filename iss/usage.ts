@@ -30,6 +30,10 @@ export function writesPc(action: Action): boolean {
   return (actionUsage(action).writes & (1 << PC)) !== 0;
 }
 
+export function accessesMemory(action: Action): action is Action & { rn: number } {
+  return "widthBytes" in action || "registers" in action;
+}
+
 /** Whether it may change the mode or the interrupt masks, or needs registers of another mode. */
 export function isSystemAction(action: Action): boolean {
   switch (action.kind) {

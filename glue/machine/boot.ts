@@ -6,14 +6,17 @@ import { InputError } from "../../iss/errors.js";
 import { exchangeLocation, SP } from "../../iss/instruction.js";
 import { WINDOW_BYTES } from "../../iss/memory/layout.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
+import { windowsAround, type Region } from "../../iss/memory/regions.js";
 import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
 import type { TimingModel } from "../../iss/timing/model.js";
 import type { SemihostTarget } from "../semihosting/semihost.js";
 
 export const DEFAULT_CPU = "arm7tdmi";
+export const DEFAULT_CLOCK_HZ = 100e6;
 const CPUS = new Map<string, TimingModel>([[DEFAULT_CPU, ARM7TDMI]]);
 
 const MAX_STACK_BYTES = 64 * 2 ** 20;
+const MIN_STACK_BYTES = 256;
 const MIN_FREE_BYTES = 2 ** 20;
 /** Translated code is fastest if the page above SP is RAM too. */
 const STACK_HEADROOM_BYTES = 8192;
@@ -21,20 +24,19 @@ const STACK_HEADROOM_BYTES = 8192;
 /** What linker scripts call the initial stack pointer, for start-up code that does not ask the host for one. */
 const STACK_TOP_SYMBOLS = ["__stack", "_estack", "__StackTop", "__stack_top", "_stack_top"];
 
-export interface Board {
-  core: Core;
-  heap: SemihostTarget["heap"];
+export type Heap = SemihostTarget["heap"];
+
+/** RAM in every window that the image or its stack touches, with the image loaded. */
+export function memoryAround(image: Image, heap: Heap, extraRam: readonly number[]): TargetMemory {
+  const stackTops = [heap.stackBase, ...image.symbols.valuesOf(STACK_TOP_SYMBOLS)].filter((top) => top > 0);
+  const addresses = [...image.segments.flatMap(windowsOf), ...stackTops.map((top) => top - 1), ...extraRam];
+  const memory = new TargetMemory(windowsAround(addresses));
+  loadImage(image, memory);
+  return memory;
 }
 
-export function boot(image: Image, cpu: string, extraRam: readonly number[]): Board {
-  const timing = CPUS.get(cpu);
-  if (!timing) throw new InputError(`unknown core "${printable(cpu)}"; choose from ${[...CPUS.keys()].join(", ")}`);
-  const { segments } = image;
-  const heap = placeHeapAndStack(segments);
-  const stackTops = [heap.stackBase, ...image.symbols.valuesOf(STACK_TOP_SYMBOLS)].filter((top) => top > 0);
-  const memory = new TargetMemory([...segments.flatMap(windowsOf), ...stackTops.map((top) => top - 1), ...extraRam]);
-
-  for (const { loadAddress, bytes } of segments) memory.bytes.set(bytes, loadAddress);
+export function loadImage({ segments }: Image, memory: TargetMemory): void {
+  for (const { loadAddress, bytes } of segments) memory.write(loadAddress, bytes);
   const code = segments.filter(({ executable, loadAddress, runAddress }) => executable && loadAddress === runAddress);
   // If all code is writable, that says nothing, and checking all of it after each equivalent would be slow.
   const separates = code.some(({ writable }) => !writable);
@@ -45,11 +47,15 @@ export function boot(image: Image, cpu: string, extraRam: readonly number[]): Bo
       rewritable: writable && separates,
     })),
   );
+}
 
-  const core = new Core(memory, timing);
+export function resetCore(image: Image, memory: TargetMemory, cpu: string, heap: Heap, place?: Core["place"]): Core {
+  const timing = CPUS.get(cpu);
+  if (!timing) throw new InputError(`unknown core "${printable(cpu)}"; choose from ${[...CPUS.keys()].join(", ")}`);
+  const core = new Core(memory, timing, place);
   core.registers.location = exchangeLocation(image.entry);
   core.words[SP] = heap.stackBase;
-  return { core, heap };
+  return core;
 }
 
 function windowsOf({ loadAddress, runAddress, bytes, memoryBytes }: Segment): number[] {
@@ -65,7 +71,7 @@ function windowsOf({ loadAddress, runAddress, bytes, memoryBytes }: Segment): nu
 }
 
 /** They share the space from the end of the data to the end of its window, or to the next segment. */
-function placeHeapAndStack(segments: readonly Segment[]): Board["heap"] {
+export function placeHeapAndStack(segments: readonly Segment[]): Heap {
   const endOf = ({ runAddress, memoryBytes }: Segment): number => runAddress + memoryBytes;
   const writable = segments.filter((segment) => segment.writable);
   const ends = [writable, segments].flatMap((group) => group.map(endOf).sort((a, b) => b - a));
@@ -82,4 +88,41 @@ function placeHeapAndStack(segments: readonly Segment[]): Board["heap"] {
     return { heapBase, heapLimit: stackLimit, stackBase, stackLimit };
   }
   throw new InputError("the image's segments leave no room for a stack");
+}
+
+/** They share the largest free stretch of a platform's RAM, with the one after the data first. Each core has a stack. */
+export function placeInRegions(
+  segments: readonly Segment[],
+  regions: readonly Region[],
+  coreIndex: number,
+  coreCount: number,
+): Heap {
+  const taken = segments.flatMap(({ runAddress, memoryBytes, loadAddress, bytes, writable }) => [
+    { start: runAddress, end: runAddress + memoryBytes, writable },
+    { start: loadAddress, end: loadAddress + bytes.length, writable: false },
+  ]);
+  const stretches = regions
+    .filter(({ readOnly }) => !readOnly)
+    .map(({ baseAddress, sizeBytes, shared }) => {
+      const inside = taken.filter(
+        ({ start, end }) => end > start && end > baseAddress && start < baseAddress + sizeBytes,
+      );
+      const start = Math.ceil(Math.max(baseAddress, ...inside.map(({ end }) => end)) / 8) * 8;
+      const freeBytes = baseAddress + sizeBytes - start;
+      const rank =
+        freeBytes < MIN_STACK_BYTES * coreCount ? 0 : inside.some(({ writable }) => writable) ? 3 : shared ? 1 : 2;
+      return { start, freeBytes, rank };
+    });
+  const [best] = stretches.sort((a, b) => b.rank - a.rank || b.freeBytes - a.freeBytes);
+  // The image may well bring its own stack.
+  if (!best || best.freeBytes <= 0) return { heapBase: 0, heapLimit: 0, stackBase: 0, stackLimit: 0 };
+  const top = best.start + best.freeBytes - (best.freeBytes >= MIN_FREE_BYTES ? STACK_HEADROOM_BYTES : 0);
+  const stackBytes = 8 * Math.floor(Math.min(MAX_STACK_BYTES, (top - best.start) / 2) / coreCount / 8);
+  const stackBase = top - coreIndex * stackBytes;
+  return {
+    heapBase: best.start,
+    heapLimit: top - coreCount * stackBytes,
+    stackBase,
+    stackLimit: stackBase - stackBytes,
+  };
 }

@@ -3,11 +3,11 @@ import type { Core } from "../../iss/core.js";
 import type { SymbolTable } from "../../iss/elf/symbols.js";
 import { GuestFault } from "../../iss/errors.js";
 import { Exceptions, hasHandler } from "../../iss/exceptions.js";
-import { addressOf, type Instruction, type Trap } from "../../iss/instruction.js";
+import { addressOf, PC, type Instruction, type Trap } from "../../iss/instruction.js";
 import type { Equivalent } from "../picks/equivalent.js";
 import { isStubTrap, originalOfStub } from "../picks/stubs.js";
 import type { HostCallLog } from "../picks/trials/host-call-log.js";
-import type { Semihost, SemihostResult } from "../semihosting/semihost.js";
+import type { SemihostResult } from "../semihosting/semihost.js";
 import type { TrapServer } from "./processor.js";
 
 /** The comment fields, in ARM and in Thumb state. */
@@ -16,9 +16,27 @@ const SEMIHOSTING: Partial<Record<Trap["kind"], [arm: number, thumb: number]>> =
   halt: [0xf000, 0x3c],
 };
 
+/** The first of the numbers that Arm leaves to applications. */
+const ANNOTATION_OPERATION = 0x100;
+
+/** `mcr p15, 0, Rd, c7, c0, 4` and `mrc p15, 0, Rd, c0, c0, 5`, without the condition and Rd. */
+const COPROCESSOR_MASK = 0x0fff0fff;
+const WAIT_FOR_INTERRUPT = 0x0e070f90;
+const READ_CORE_NUMBER = 0x0e100fb0;
+
 export interface GuestExit {
   status: number;
   message?: string;
+}
+
+export interface TrapHost {
+  callHost(operation: number, parameter: number): SemihostResult;
+  /** That of the trial, while there is one. */
+  hostCallLog(): HostCallLog | undefined;
+  /** Whether all that happens before the core's time has happened. */
+  isSettled(): boolean;
+  annotate(): void;
+  onPlatform: boolean;
 }
 
 export class HostTraps {
@@ -28,22 +46,37 @@ export class HostTraps {
   constructor(
     private readonly core: Core,
     private readonly symbols: SymbolTable,
-    private readonly semihost: Semihost,
-    /** That of the trial, while there is one. */
-    private readonly hostCallLog: () => HostCallLog | undefined,
+    private readonly host: TrapHost,
   ) {}
 
   readonly serve: TrapServer = (instruction) => {
     const { action, thumb } = instruction;
     if (action.comment === SEMIHOSTING[action.kind]?.[Number(thumb)]) return this.serveSemihosting(instruction);
     if (isStubTrap(action)) return this.serveStub(instruction);
-    return undefined;
+    return this.host.onPlatform && !thumb ? this.serveCoprocessor(instruction) : undefined;
   };
+
+  private serveCoprocessor(instruction: Instruction<Trap>): ReturnType<TrapServer> {
+    const { core } = this;
+    const [operation, register] = [instruction.word & COPROCESSOR_MASK, (instruction.word >> 12) & 15];
+    if (register === PC || (operation !== WAIT_FOR_INTERRUPT && operation !== READ_CORE_NUMBER)) return undefined;
+    if (operation === WAIT_FOR_INTERRUPT && !this.host.isSettled()) return "later";
+    core.retireTrap(instruction);
+    if (operation === WAIT_FOR_INTERRUPT) return "sleep";
+    core.words[register] = core.place.index;
+    return "served";
+  }
 
   private serveSemihosting(instruction: Instruction<Trap>): ReturnType<TrapServer> {
     const { words } = this.core;
-    const live = (): SemihostResult => this.semihost.call(words[0], words[1]);
-    const result = this.hostCallLog()?.call(words[0] >>> 0, words[1] >>> 0, live) ?? live();
+    if (words[0] === ANNOTATION_OPERATION) {
+      this.core.retireTrap(instruction);
+      this.host.annotate();
+      return "served";
+    }
+    if (!this.host.isSettled()) return "later";
+    const live = (): SemihostResult => this.host.callHost(words[0], words[1]);
+    const result = this.host.hostCallLog()?.call(words[0] >>> 0, words[1] >>> 0, live) ?? live();
     if (result.kind === "wait") return "input";
     this.core.retireTrap(instruction);
     if (result.kind === "exit") {

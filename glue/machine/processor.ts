@@ -1,25 +1,36 @@
 import { Heat, type Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
+import { GuestFault } from "../../iss/errors.js";
 import { LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
 import { Interpreter } from "../../iss/interpreter/interpreter.js";
 import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import { Translator } from "../../native/translator/translator.js";
-import { CallTracker, type TrackedFunction } from "../picks/call-tracker.js";
+import { CallTracker, type Call, type TrackedFunction } from "../picks/call-tracker.js";
+import { Debts } from "./debts.js";
 import { EquivalentCalls, ExitInCallback, JumpOutOfEquivalent } from "./equivalent-calls.js";
 
 /** What runs natively outside picked functions. */
 export type Policy = "none" | "auto" | "all";
 
-/** Why the processor gave back control. `turn` is for the host's sake, and `input` means that stdin has nothing yet. */
-export type Pause = "budget" | "turn" | "input" | "exit";
+/**
+ * Why the processor gave back control. `turn` is for the host's sake, `input` means that stdin has nothing yet, and
+ * `later` that the next instruction has to wait for the kernel or the bus.
+ */
+export type Pause = "budget" | "turn" | "input" | "later" | "sleep" | "exit";
 
 /** Serves a trap instruction, or returns undefined to leave it to the guest's own handler. */
-export type TrapServer = (instruction: Instruction<Trap>) => "served" | "input" | "exit" | undefined;
+export type TrapServer = (
+  instruction: Instruction<Trap>,
+) => "served" | "input" | "later" | "sleep" | "exit" | undefined;
 
 export interface ProcessorOptions {
   serveTrap: TrapServer;
   abortsOnUnmapped: boolean;
+  /** Whether the cycles of a call with estimated timing pass one by one, after it has run. */
+  spendsInterruptibly?: boolean;
+  /** Whether it may reach devices and caches while it is ahead of the kernel. */
+  isDecoupled?: boolean;
   /** Only given by tests. */
   hotRuns?: number;
 }
@@ -33,6 +44,16 @@ export class Processor {
   readonly calls: CallTracker;
   readonly equivalents: EquivalentCalls;
   readonly translator: Translator;
+  readonly debts: Debts;
+  /** Until then nothing else happens, so an instruction that starts before may do what others can see. */
+  settledUntilCycles = Infinity;
+  /** A run ends by these too: by the first while an interrupt could be taken, and always by the second. */
+  unmaskedUntilCycles = Infinity;
+  deviceEventCycles = Infinity;
+  onInterrupt: (() => void) | undefined = undefined;
+  /** Is told when simulated time goes on after an estimated call. */
+  onEstimateEnd: (() => void) | undefined = undefined;
+  private endCycles = 0;
   private readonly interpreter: Interpreter;
   private policy: Policy = "auto";
   private functions: ReadonlyMap<Location, TrackedFunction> = new Map();
@@ -44,6 +65,8 @@ export class Processor {
     private readonly options: ProcessorOptions,
   ) {
     this.calls = new CallTracker(core);
+    this.calls.freezesMeasuredCalls = options.spendsInterruptibly === true;
+    this.debts = new Debts(core);
     this.equivalents = new EquivalentCalls(core, this.calls);
     this.translator = new Translator(
       core,
@@ -59,12 +82,40 @@ export class Processor {
     return this.calls.frozenAtCycles ?? this.core.cycles;
   }
 
+  get tracksFunctions(): boolean {
+    return this.functions.size > 0;
+  }
+
+  get isSettled(): boolean {
+    return this.core.cycles < this.settledUntilCycles || this.calls.frozenAtCycles !== undefined;
+  }
+
+  /** Until then, an engine need not come back here. */
+  get undisturbedUntilCycles(): number {
+    const { core } = this;
+    if (core.hasInterrupt) return core.cycles;
+    return Math.min(this.endCycles, this.deviceEventCycles, core.isInterruptible ? this.unmaskedUntilCycles : Infinity);
+  }
+
+  /** Whether an instruction that starts then may use the bus or a shared cache. */
+  mayInteractAt(cycles: number): boolean {
+    return (
+      cycles < this.settledUntilCycles || this.options.isDecoupled === true || this.calls.frozenAtCycles !== undefined
+    );
+  }
+
+  /** Shortens the run that is under way. No engine may be running. */
+  endBy(cycles: number): void {
+    this.endCycles = Math.min(this.endCycles, cycles);
+  }
+
   /** Puts a trap at the entry of each of `functions`. */
   configure(policy: Policy, functions: ReadonlyMap<Location, TrackedFunction>): void {
     this.equivalents.abandonTrial();
     this.calls.closeAll();
     this.policy = policy;
     this.functions = functions;
+    this.core.onException = functions.size > 0 ? () => this.calls.suspend() : undefined;
     this.translator.forgetCode();
     this.core.blocks.setTraps(new Set(functions.keys()));
     const translates = policy !== "none" || functions.size > 0;
@@ -76,15 +127,24 @@ export class Processor {
   /** Starts instructions while fewer than `budgetCycles` have passed. */
   run(budgetCycles: number): Pause {
     const { core, calls } = this;
-    const endCycles = this.cycles + budgetCycles;
+    this.endCycles = this.cycles + budgetCycles;
     const turnEndCycles = core.cycles + TURN_CYCLES;
     this.pause = undefined;
     try {
       while (this.pause === undefined) {
-        const frozen = calls.frozenAtCycles !== undefined;
-        const leftCycles = (frozen ? turnEndCycles : endCycles) - core.cycles;
-        if (leftCycles <= 0) return frozen ? "turn" : "budget";
-        this.step(Math.min(leftCycles, MAX_BUDGET_CYCLES));
+        if (calls.frozenAtCycles !== undefined) {
+          if (core.cycles >= turnEndCycles) return "turn";
+          this.step(turnEndCycles - core.cycles);
+        } else if (core.hasInterrupt && core.cycles < this.endCycles) {
+          if (!this.mayInteractAt(core.cycles)) return "later";
+          this.takeInterrupt();
+        } else {
+          const leftCycles = this.undisturbedUntilCycles - core.cycles;
+          if (leftCycles <= 0) return "budget";
+          if (this.debts.owedCycles > 0) this.debts.pay(leftCycles);
+          else this.step(Math.min(leftCycles, MAX_BUDGET_CYCLES));
+        }
+        if (calls.thawed !== undefined) this.deferEstimate(calls.thawed);
       }
     } catch (error) {
       if (!(error instanceof ExitInCallback)) throw error;
@@ -92,6 +152,18 @@ export class Processor {
     }
     if (this.pause === "exit") calls.closeAll();
     return this.pause;
+  }
+
+  /** Completes the instruction that has waited for the bus. No interrupt can come before it. */
+  finishInstruction(): Pause {
+    this.pause = undefined;
+    this.endCycles = this.core.cycles + 1;
+    try {
+      this.interpret(this.core.blocks.at(this.core.registers.location), 1, "none");
+    } catch (error) {
+      this.abortOn(error);
+    }
+    return "budget";
   }
 
   /**
@@ -119,7 +191,6 @@ export class Processor {
   /** Runs one engine, until it hands over. */
   private step(budgetCycles: number): void {
     const { core, calls } = this;
-    if (calls.frozenAtCycles === undefined && core.takeInterrupt()) return;
     try {
       const block = core.blocks.at(core.registers.location);
       if (block.heat >= Heat.trap && this.enterFunction(block)) return;
@@ -127,16 +198,32 @@ export class Processor {
       const entry = policy !== "none" && this.translator.entryFor(block, policy === "all", budgetCycles);
       if (!entry) return this.interpret(block, budgetCycles, policy);
 
-      const endCycles = core.cycles + budgetCycles;
       const stop = this.translator.run(entry, budgetCycles);
       if (stop === "returned") calls.noteJump();
-      if (stop === "needsInterpreter" && core.cycles < endCycles) {
-        this.interpret(core.blocks.at(core.registers.location), endCycles - core.cycles, policy);
+      if (stop === "needsInterpreter" && core.cycles < core.engineEndCycles) {
+        this.interpret(core.blocks.at(core.registers.location), core.engineEndCycles - core.cycles, policy);
       }
     } catch (error) {
-      if (!(error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped)) throw error;
-      core.takeAbort(error);
+      this.abortOn(error);
     }
+  }
+
+  private abortOn(error: unknown): void {
+    if (!(error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped)) throw error;
+    this.core.takeAbort(error);
+  }
+
+  private takeInterrupt(): void {
+    this.onInterrupt?.();
+    this.debts.park();
+    this.core.takeInterrupt();
+  }
+
+  private deferEstimate({ callee, startCycles }: Call): void {
+    this.calls.thawed = undefined;
+    this.onEstimateEnd?.();
+    if (this.options.spendsInterruptibly)
+      this.debts.incur(callee!.symbol.address | Number(callee!.symbol.thumb), startCycles);
   }
 
   private policyNow(): Policy {
@@ -152,8 +239,15 @@ export class Processor {
     const stop = interpreter.run(block, budgetCycles);
     if (stop === "yielded") return;
     if (stop === "returned") return this.calls.noteJump();
-    const outcome = this.options.serveTrap(stop);
-    if (outcome === undefined) core.takeTrap(stop);
+    if (stop === "resumed") return void (this.tracksFunctions && this.calls.resume());
+    const outcome = stop === "stalled" ? "later" : this.options.serveTrap(stop);
+    if (outcome === "sleep" && this.calls.frozenAtCycles !== undefined) {
+      throw new GuestFault(
+        "a call with estimated timing waits for an interrupt",
+        "leave that function to be translated",
+      );
+    }
+    if (outcome === undefined) core.takeTrap(stop as Instruction<Trap>);
     else if (outcome !== "served") this.pause = outcome;
   }
 
@@ -163,6 +257,9 @@ export class Processor {
     // Any block can get this hot by running for long enough.
     block.heat = tracked ? Heat.trap : 0;
     if (!tracked) return false;
+    if (this.debts.resume()) return true;
+    // A call that runs in one shot may use shared memory and the host.
+    if (tracked.isEstimated && !this.mayInteractAt(this.core.cycles)) return Boolean((this.pause = "later"));
     const done = this.equivalents.enter(tracked);
     // A callback of an equivalent that ran dry may have exited.
     if (this.pause === "exit") this.pause = undefined;

@@ -2,9 +2,8 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { GuestFault } from "../../iss/errors.js";
 import type { Outcome, RunOptions } from "../api.js";
-import type { Semihost } from "../semihosting/semihost.js";
-import type { Pause, Processor } from "./processor.js";
-import type { Wrapper } from "./wrapper.js";
+import type { Machine } from "./machine.js";
+import type { Pause } from "./processor.js";
 
 const PROGRESS_INTERVAL_MS = 100;
 const EVENT_LOOP_INTERVAL_MS = 50;
@@ -30,9 +29,7 @@ class CutOff extends Error {
 }
 
 export interface RunnerParts {
-  wrapper: Wrapper;
-  processor: Processor;
-  semihost: Semihost;
+  machine: Machine;
   /** Slices end at multiples of this, never by the host's clock, so that two runs translate the same code. */
   sliceCycles: number;
   hasEquivalents: boolean;
@@ -74,7 +71,7 @@ export class Runner {
       throw error;
     } finally {
       if (stopOnSigint) process.off("SIGINT", onSigint);
-      this.parts.semihost.flush();
+      this.flush();
     }
   }
 
@@ -86,23 +83,24 @@ export class Runner {
   }
 
   private runSlices(intervalMs: number): Outcome | "turn" | "input" {
-    const { wrapper, processor, semihost, sliceCycles } = this.parts;
+    const {
+      machine: { wrapper, guests, programs },
+      sliceCycles,
+    } = this.parts;
     const { maxCycles = Infinity, onProgress } = this.options;
     const turnMs = performance.now() + intervalMs;
     for (;;) {
       const outcome = this.limitReached();
       if (outcome) return outcome;
-      const pause = wrapper.runUntil(
-        Math.min(maxCycles, (Math.floor(processor.cycles / sliceCycles) + 1) * sliceCycles),
-      );
-      if (pause === "exit") return "exited";
-      semihost.flush();
+      const pause = wrapper.runUntil(Math.min(maxCycles, (Math.floor(wrapper.cycles / sliceCycles) + 1) * sliceCycles));
+      this.flush();
+      if (pause === "end" || programs[0].semihost.pipeClosed) return "exited";
       const nowMs = performance.now();
       if (nowMs >= this.nextProgressMs) {
         this.nextProgressMs = nowMs + PROGRESS_INTERVAL_MS;
         onProgress?.({
-          cycles: processor.cycles,
-          instructions: processor.core.instructions,
+          cycles: wrapper.cycles,
+          instructions: guests.reduce((sum, { processor }) => sum + processor.core.instructions, 0),
           hostSeconds: this.hostSeconds,
         });
       }
@@ -128,12 +126,16 @@ export class Runner {
     }
   }
 
+  private flush(): void {
+    for (const { semihost } of this.parts.machine.programs) semihost.flush();
+  }
+
   private limitReached(): Outcome | undefined {
-    const { processor } = this.parts;
+    const { wrapper } = this.parts.machine;
     const { maxCycles = Infinity, signal } = this.options;
     if (this.interrupted || signal?.aborted) return "interrupted";
     // One call with an estimated cost must not run for ever either.
-    if (Math.max(processor.cycles, processor.calls.hiddenCycles) >= maxCycles) return "cycle-limit";
+    if (Math.max(wrapper.cycles, wrapper.current.processor.calls.hiddenCycles) >= maxCycles) return "cycle-limit";
     return performance.now() >= this.deadlineMs ? "timeout" : undefined;
   }
 }

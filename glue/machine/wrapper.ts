@@ -1,49 +1,125 @@
-import { Clock, type Behavior, type Kernel } from "../../kernel/sldl/kernel.js";
-import type { Pause, Processor } from "./processor.js";
+import { GuestFault } from "../../iss/errors.js";
+import { interruptible, Kernel, type Behavior, type SldlEvent } from "../../kernel/sldl/kernel.js";
+import type { Sync } from "../sync/mode.js";
+import type { CoreWrapper, Surroundings } from "./core-wrapper.js";
 
-/** No instruction takes longer. A longer step is a whole native call, which is one wait also in lockstep. */
+/** No instruction on plain memory takes longer. A longer step is one wait also in lockstep. */
 const MAX_INSTRUCTION_CYCLES = 32;
 
-/** The SLDL wrapper: a process that runs the processor, and then waits for as long as that took. */
-export class Wrapper {
-  private stopAtCycles = 0;
-  private pause: Pause = "budget";
+/** Why the simulation gave back control. `input` means that stdin has nothing yet. */
+export type Halt = "limit" | "turn" | "input" | "end";
 
-  constructor(
-    private readonly kernel: Kernel,
-    private readonly processor: Processor,
-    clockHz: number,
-    lockstep: boolean,
-  ) {
-    kernel.spawn("processor", this.behavior(new Clock(clockHz), lockstep));
+/**
+ * The SLDL wrapper: a process that runs the core whose time has come, and then waits for the next one's. At any time
+ * the devices go first, and then the cores in their order.
+ */
+export class Wrapper implements Surroundings {
+  readonly kernel = new Kernel();
+  readonly cores: CoreWrapper[] = [];
+  /** The one that runs, or ran last. */
+  current!: CoreWrapper;
+  /** Is asked after a core has exited. */
+  isOver: () => boolean = () => true;
+  /** Is called before each turn, and may put cores' turns off. */
+  beforeTurn: (() => void) | undefined = undefined;
+  private readonly woken: SldlEvent[] = [this.kernel.event("a core's turn")];
+  private waiting = false;
+  private stopAtCycles = 0;
+  private halt: Halt = "limit";
+
+  constructor(readonly sync: Sync) {
+    this.kernel.spawn("cores", this.behavior());
+  }
+
+  /** Simulated time, on the first core's clock. */
+  get cycles(): number {
+    const [first] = this.cores;
+    return this.cores.length === 1 ? first.cycles : first.edges.firstFrom(0);
   }
 
   /** Runs the kernel up to the first instruction boundary at or after `cycles`. It may stop sooner. */
-  runUntil(cycles: number): Pause {
+  runUntil(cycles: number): Halt {
     this.stopAtCycles = cycles;
+    if (this.waiting) this.wake();
     this.kernel.run();
-    return this.pause;
+    return this.halt;
   }
 
-  private *behavior(clock: Clock, lockstep: boolean): Behavior {
-    const { kernel, processor } = this;
-    for (let waitedCycles = 0; ;) {
-      const freeCycles = lockstep ? 1 : Math.max(1, clock.cyclesToCover(kernel.psUntilNextActivity));
-      const budgetCycles = Math.min(freeCycles, this.stopAtCycles - processor.cycles);
-      this.pause = processor.run(budgetCycles);
+  /** It takes effect when the caller next yields. */
+  pause(halt: Halt): void {
+    this.halt = halt;
+    this.kernel.pause();
+  }
 
-      const spentCycles = processor.cycles - waitedCycles;
-      waitedCycles += spentCycles;
-      if (lockstep && spentCycles <= MAX_INSTRUCTION_CYCLES) {
-        for (let cycle = 0; cycle < spentCycles; cycle++) yield clock.tick();
-      } else {
-        yield* clock.wait(spentCycles);
-      }
-      if (this.pause === "exit") return;
-      if (this.pause !== "budget" || waitedCycles >= this.stopAtCycles) {
-        kernel.pause();
+  psUntilOthers(core: CoreWrapper): number {
+    let ps = Infinity;
+    for (const other of this.cores) if (other !== core) ps = Math.min(ps, other.psUntilTurn);
+    return ps;
+  }
+
+  wake(): void {
+    if (this.waiting) this.woken[0].notify();
+  }
+
+  private *behavior(): Behavior {
+    const { kernel, cores } = this;
+    const [{ edges }] = cores;
+    const lockstep = this.sync.kind === "lockstep";
+    for (;;) {
+      if (kernel.psUntilNextActivity === 0) {
         yield 0;
+        continue;
+      }
+      this.beforeTurn?.();
+      let [core, turnPs] = [cores[0], cores[0].psUntilTurn];
+      for (let index = 1; index < cores.length; index++) {
+        const ps = cores[index].psUntilTurn;
+        if (ps < turnPs) [core, turnPs] = [cores[index], ps];
+      }
+      const stopPs = edges.psUntil(this.stopAtCycles);
+      if (turnPs === Infinity && kernel.psUntilNextActivity === Infinity) return this.endAsleep();
+      if (stopPs <= 0 && core.state !== "leaving") {
+        this.pause("limit");
+        yield 0;
+      } else if (turnPs > 0) {
+        const delayPs = stopPs > 0 ? Math.min(turnPs, stopPs) : turnPs;
+        const ticks = lockstep ? edges.firstFrom(delayPs) - edges.firstFrom(1) : 0;
+        if (ticks > 0 && ticks < MAX_INSTRUCTION_CYCLES) {
+          // Each cycle is a wait of its own, until something else is due.
+          for (let edge = edges.firstFrom(1), last = edge + ticks; edge < last; edge++) {
+            if (edges.psUntil(edge) >= kernel.psUntilNextActivity) break;
+            yield edges.psUntil(edge);
+          }
+          yield* this.wait(Math.min(core.psUntilTurn, stopPs > 0 ? edges.psUntil(this.stopAtCycles) : Infinity));
+        } else if (delayPs < kernel.psUntilNextActivity) yield delayPs;
+        else yield* this.wait(delayPs);
+      } else {
+        this.current = core;
+        const pause = core.takeTurn(core === cores[0] ? this.stopAtCycles : core.edges.firstFrom(Math.max(1, stopPs)));
+        if (pause === "exit" && this.isOver()) return this.pause("end");
+        if (pause === "turn" || pause === "input") {
+          this.pause(pause);
+          yield 0;
+        }
       }
     }
+  }
+
+  /** A device may bring a core's turn forward. */
+  private *wait(delayPs: number): Behavior {
+    this.waiting = true;
+    yield interruptible(delayPs, this.woken);
+    this.waiting = false;
+    this.woken[0].cancel();
+  }
+
+  /** A server that sleeps for ever is normal once its client has exited. */
+  private endAsleep(): void {
+    if (this.cores.some(({ state }) => state === "exited")) return this.pause("end");
+    const waits = this.cores.map(({ name }) => `${name} waits for an interrupt`).join("; ");
+    throw new GuestFault(
+      `deadlock: ${waits}`,
+      "no device has anything scheduled; check that a timer or another source is enabled",
+    );
   }
 }

@@ -24,12 +24,17 @@ export class TrackedFunction {
   mayLoopToEntry: boolean | undefined = undefined;
   /** Told of each entry. What it returns is told of the end. */
   onCall: (() => Call["onEnd"]) | undefined = undefined;
+  /** Like `onCall`, for annotation points. */
+  onEntry: (() => void) | undefined = undefined;
+  readonly isEstimated: boolean;
 
   constructor(
     readonly symbol: FunctionSymbol,
     /** A stub has no code of its own. */
     readonly native?: { engine: Engine; estimator: Estimator; equivalent?: Equivalent; hasOwnCode: boolean },
-  ) {}
+  ) {
+    this.isEstimated = native !== undefined && native.estimator.mode !== "counted";
+  }
 }
 
 export interface Call {
@@ -42,6 +47,8 @@ export interface Call {
   startInstructions: number;
   calleeCycles: number;
   estimated: boolean;
+  /** Whether simulated time stands still during it. */
+  frozen: boolean;
   translated: boolean;
   /** An equivalent's call ends when it says so, whatever the target does. */
   endsItself: boolean;
@@ -70,8 +77,14 @@ export class CallTracker {
   frozenAtCycles: number | undefined = undefined;
   /** Tells a jump back into the caller from a tail call. */
   symbols: SymbolTable | undefined = undefined;
-  private readonly stack: Call[] = [];
-  private estimatedCalls = 0;
+  /** Whether time also stands still while an estimator measures a call, so that no interrupt gets into the sample. */
+  freezesMeasuredCalls = false;
+  /** The outermost such call, from its end until someone clears this. */
+  thawed: Call | undefined = undefined;
+  private stack: Call[] = [];
+  /** The calls that exceptions have interrupted, by the stack that they run on. */
+  private readonly suspended = new Map<number, { stack: Call[]; sinceCycles: number }>();
+  private frozenCalls = 0;
   private translatedCalls = 0;
 
   constructor(private readonly core: Core) {}
@@ -83,6 +96,10 @@ export class CallTracker {
   /** What the target has executed while time stood still. */
   get hiddenCycles(): number {
     return this.core.cycles - (this.frozenAtCycles ?? this.core.cycles);
+  }
+
+  get openFunctions(): TrackedFunction[] {
+    return this.stack.flatMap(({ callee }) => callee ?? []);
   }
 
   returnLocation(): Location {
@@ -123,12 +140,12 @@ export class CallTracker {
   withoutTime<Result>(run: () => Result): Result {
     const { frozenAtCycles } = this;
     this.frozenAtCycles ??= this.core.cycles;
-    this.estimatedCalls++;
+    this.frozenCalls++;
     const depth = this.stack.length;
     this.push(undefined, false, false, true);
     const result = run();
     this.stack.length = depth;
-    this.estimatedCalls--;
+    this.frozenCalls--;
     this.frozenAtCycles = frozenAtCycles;
     return result;
   }
@@ -165,22 +182,70 @@ export class CallTracker {
 
   closeAll(): void {
     while (this.stack.length > 0) this.close("exited");
+    for (const key of [...this.suspended.keys()]) this.abandon(key);
+    this.watch();
+  }
+
+  /** Before an exception. Its handler, and any task that this switches to, is no part of the open calls. */
+  suspend(): void {
+    if (this.frozenAtCycles !== undefined || this.stack.length === 0) return;
+    const { stack } = this;
+    this.count(stack, -1);
+    this.stack = [];
+    this.abandon(this.contextKey());
+    this.suspended.set(this.contextKey(), { stack, sinceCycles: this.core.cycles });
+    this.watch();
+  }
+
+  /** After a return from an exception. */
+  resume(): void {
+    if (this.frozenAtCycles !== undefined) return this.noteJump();
+    while (this.stack.length > 0) this.close("returned");
+    this.restore(this.contextKey());
     this.watch();
   }
 
   /** With the open calls as far as they have got. */
   totals(functions: Iterable<TrackedFunction>): Map<TrackedFunction, Totals> {
     const totals = new Map([...functions].map((each) => [each, { cycles: each.cycles, selfCycles: each.selfCycles }]));
-    const nowCycles = this.frozenAtCycles ?? this.core.cycles;
-    const counted = new Set<TrackedFunction>();
-    this.stack.forEach(({ callee, startCycles, calleeCycles }, depth) => {
-      const total = callee && totals.get(callee);
-      if (!total || startCycles > nowCycles) return;
-      total.selfCycles += (this.stack[depth + 1]?.startCycles ?? nowCycles) - startCycles - calleeCycles;
-      if (!counted.has(callee)) total.cycles += nowCycles - startCycles;
-      counted.add(callee);
-    });
+    const running = { stack: this.stack, sinceCycles: this.frozenAtCycles ?? this.core.cycles };
+    for (const { stack, sinceCycles: endCycles } of [running, ...this.suspended.values()]) {
+      const counted = new Set<TrackedFunction>();
+      stack.forEach(({ callee, startCycles, calleeCycles }, depth) => {
+        const total = callee && totals.get(callee);
+        if (!total || startCycles > endCycles) return;
+        total.selfCycles += (stack[depth + 1]?.startCycles ?? endCycles) - startCycles - calleeCycles;
+        if (!counted.has(callee)) total.cycles += endCycles - startCycles;
+        counted.add(callee);
+      });
+    }
     return totals;
+  }
+
+  private contextKey(): number {
+    return (this.core.words[SP] >>> 0) * 32 + this.stackMode();
+  }
+
+  /** No call may be open. */
+  private restore(key: number): void {
+    const context = this.suspended.get(key);
+    if (!context) return;
+    this.suspended.delete(key);
+    for (const call of context.stack) call.startCycles += this.core.cycles - context.sinceCycles;
+    this.count((this.stack = context.stack), 1);
+  }
+
+  /** For calls that will never go on. */
+  private abandon(key: number): void {
+    this.restore(key);
+    while (this.stack.length > 0) this.close("exited");
+  }
+
+  private count(stack: Call[], change: number): void {
+    for (const { callee, translated } of stack) {
+      if (callee) callee.openCalls += change;
+      if (translated) this.translatedCalls += change;
+    }
   }
 
   /** An open call of `callee` from which only jumps have led here. */
@@ -233,6 +298,7 @@ export class CallTracker {
       startInstructions: core.instructions,
       calleeCycles: 0,
       estimated,
+      frozen: estimated || (this.freezesMeasuredCalls && callee?.isEstimated === true),
       translated,
       endsItself,
       repeats: false,
@@ -244,10 +310,11 @@ export class CallTracker {
     this.stack.push(call);
     if (callee) {
       callee.calls++;
+      callee.onEntry?.();
       if (callee.openCalls++ === 0) callee.outermostCalls++;
     }
     if (translated) this.translatedCalls++;
-    if (estimated && this.estimatedCalls++ === 0) this.frozenAtCycles = core.cycles;
+    if (call.frozen && this.frozenCalls++ === 0) this.frozenAtCycles = core.cycles;
     return call;
   }
 
@@ -257,13 +324,14 @@ export class CallTracker {
     const { callee } = call;
     call.open = false;
     if (call.translated) this.translatedCalls--;
-    if (call.estimated) {
-      // A recursive call is paid for with the outermost one.
-      if (callee!.openCalls === 1) {
-        const calledBackCycles = call.calledBackCycles ?? core.cycles - call.startCycles;
-        core.cycles = call.startCycles + callee!.native!.estimator.nextCycles(calledBackCycles);
-      }
-      if (--this.estimatedCalls === 0) this.frozenAtCycles = undefined;
+    // A recursive call is paid for with the outermost one.
+    if (call.estimated && callee!.openCalls === 1) {
+      const calledBackCycles = call.calledBackCycles ?? core.cycles - call.startCycles;
+      core.cycles = call.startCycles + callee!.native!.estimator.nextCycles(calledBackCycles);
+    }
+    if (call.frozen && --this.frozenCalls === 0) {
+      this.frozenAtCycles = undefined;
+      this.thawed = call;
     }
     const cycles = core.cycles - call.startCycles;
     if (stack.length > 0) stack[stack.length - 1].calleeCycles += cycles;

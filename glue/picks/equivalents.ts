@@ -12,7 +12,7 @@ import { calledByTarget, callingTarget, footprintOf } from "./aapcs.js";
 import { warnOfClones } from "./clone-warning.js";
 import { isClone } from "./clones.js";
 import { Equivalent } from "./equivalent.js";
-import { ModuleInstances } from "./module-instances.js";
+import { ModuleInstances, type AccessGuard } from "./module-instances.js";
 
 const PLACE_BYTES = 16 * 2 ** 20;
 const MAX_FILES = Math.floor((Area.equivalentsEnd - Area.equivalents) / PLACE_BYTES);
@@ -20,6 +20,7 @@ const MAX_FILES = Math.floor((Area.equivalentsEnd - Area.equivalents) / PLACE_BY
 export interface EquivalentsHost {
   core: Core;
   symbols: SymbolTable;
+  accessGuard: AccessGuard | undefined;
   runCallback(target: Location): void;
   onTrace(line: string): void;
   onWarning(line: string): void;
@@ -67,8 +68,12 @@ function bind(module: Equivalents, host: EquivalentsHost, named: readonly Functi
   const bindings: Bindings = Object.fromEntries(
     module.imports.map((each) => [each.name, bindImport(each, file, host)]),
   );
-  const instances = new ModuleInstances(file, module.wasm, core.memory, (wasm) =>
-    module.instantiate(core.memory.wasm, bindings, host.onTrace, wasm),
+  const instances = new ModuleInstances(
+    file,
+    module.wasm,
+    core.memory,
+    (wasm) => module.instantiate(core.memory.wasm, bindings, host.onTrace, wasm),
+    host.accessGuard,
   );
 
   const equivalents = [...module.functions].map(

@@ -3,6 +3,7 @@ import { InputError } from "../../iss/errors.js";
 import { Area } from "../../iss/memory/layout.js";
 import type { TargetMemory } from "../../iss/memory/memory.js";
 import type { WasmFunction } from "../../native/equivalents/build.js";
+import { GUARD_TABLE, guardAccesses } from "../../native/instrument/guard.js";
 import {
   COUNTER_BYTES,
   GLOBAL_PREFIX,
@@ -10,7 +11,8 @@ import {
   instrument,
   UnknownFeature,
 } from "../../native/instrument/instrument.js";
-import { wrapHook, type Instrumented } from "../../native/instrument/instrument.js";
+import type { Instrumented } from "../../native/instrument/instrument.js";
+import { installHook } from "../../native/instrument/rewrite.js";
 import { Meter } from "./fitted/meter.js";
 
 export type Exports = Record<string, WasmFunction>;
@@ -21,6 +23,12 @@ export type StoreListener = (
   lengthBytes: number,
   stackPointer: WebAssembly.Global | undefined,
 ) => void;
+
+/** Is asked before an equivalent touches one of the pages that its table marks. */
+export interface AccessGuard {
+  tableAddress: number;
+  check(address: number, lengthBytes: number, writes: boolean): void;
+}
 
 /** The export by which such a module is known. */
 const STACK_POINTER = "__stack_pointer";
@@ -41,8 +49,12 @@ export class ModuleInstances {
     private readonly file: string,
     readonly wasm: Uint8Array<ArrayBuffer>,
     private readonly memory: TargetMemory,
-    private readonly instantiate: (wasm: Uint8Array<ArrayBuffer>) => Exports,
-  ) {}
+    private readonly instantiateAsIs: (wasm: Uint8Array<ArrayBuffer>) => Exports,
+    private readonly guard: AccessGuard | undefined,
+  ) {
+    // A module that cannot be guarded is refused now, and not at its first call.
+    if (guard) this.guarded(wasm, guard);
+  }
 
   get instrumented(): boolean {
     return this.counting !== undefined;
@@ -72,7 +84,7 @@ export class ModuleInstances {
     }
     this.needsTwin = needsTwin;
     const endBytes = offsetBytes + COUNTER_BYTES * this.counting.features.length;
-    if (Area.counters + endBytes > Area.entryTable) throw refusal("it has too many blocks");
+    if (Area.counters + endBytes > Area.guardedPages) throw refusal("it has too many blocks");
     return endBytes;
   }
 
@@ -92,13 +104,31 @@ export class ModuleInstances {
     }
   }
 
+  private instantiate(wasm: Uint8Array<ArrayBuffer>): Exports {
+    const { guard } = this;
+    if (!guard) return this.instantiateAsIs(wasm);
+    const exports = this.instantiateAsIs(this.guarded(wasm, guard));
+    installHook(exports[GUARD_TABLE], this.memory.wasm, (address, length) =>
+      guard.check(address >>> 0, Math.abs(length), length > 0),
+    );
+    return exports;
+  }
+
+  private guarded(wasm: Uint8Array, { tableAddress }: AccessGuard): Uint8Array<ArrayBuffer> {
+    try {
+      return guardAccesses(wasm, tableAddress);
+    } catch (error) {
+      if (!(error instanceof UnknownFeature)) throw error;
+      throw new InputError(printable(`${this.file} cannot run on a platform, as it uses ${error.message}`));
+    }
+  }
+
   private instantiateTwin(countersAddress: number): Exports {
     const twin = this.instantiate(instrument(this.wasm, countersAddress, true).wasm);
     const stackPointer = twin[STACK_POINTER] as unknown as WebAssembly.Global | undefined;
-    const hook = wrapHook(this.memory.wasm, (address, length) =>
+    installHook(twin[HOOK_TABLE], this.memory.wasm, (address, length) =>
       this.listener!(address >>> 0, length >>> 0, stackPointer),
     );
-    (twin[HOOK_TABLE] as unknown as WebAssembly.Table).set(0, hook);
     return twin;
   }
 }

@@ -34,7 +34,7 @@ export function warnOfUncalled(picked: readonly TrackedFunction[]): string | und
       .flatMap(({ symbol, native }) => [symbol, ...(native!.equivalent?.spec.innerCallees ?? [])])
       .map(originOf),
   );
-  const names = picked.flatMap(({ symbol }) => (called.has(originOf(symbol)) ? [] : symbol.name));
+  const names = [...new Set(picked.flatMap(({ symbol }) => (called.has(originOf(symbol)) ? [] : symbol.name)))];
   if (names.length === 0) return undefined;
   const list =
     names.slice(0, MAX_NAMES).join(", ") + (names.length > MAX_NAMES ? ` and ${names.length - MAX_NAMES} more` : "");

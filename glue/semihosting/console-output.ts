@@ -6,15 +6,25 @@ const bufferBytes = 65536;
 
 /** The guest's stdout and stderr. They share one buffer, so they keep their order. */
 export class ConsoleOutput {
-  /** Set once a reader has gone; later output is dropped. */
-  pipeClosed = false;
+  private closed = false;
+  private other: ConsoleOutput | undefined = undefined;
   private readonly buffer = new Uint8Array(bufferBytes);
   private usedBytes = 0;
   private stream: OutputStream = "stdout";
 
   constructor(private readonly sinks: Record<OutputStream, (bytes: Uint8Array) => void>) {}
 
+  /** Once a reader has gone, later output is dropped. */
+  get pipeClosed(): boolean {
+    return (this.other ?? this).closed;
+  }
+
+  forwardTo(other: ConsoleOutput): void {
+    this.other = other;
+  }
+
   write(stream: OutputStream, bytes: Uint8Array): void {
+    if (this.other) return this.other.write(stream, bytes);
     if (stream !== this.stream || this.usedBytes + bytes.length > bufferBytes) this.flush();
     this.stream = stream;
     if (bytes.length > bufferBytes) return this.deliver(bytes);
@@ -23,6 +33,7 @@ export class ConsoleOutput {
   }
 
   flush(): void {
+    this.other?.flush();
     if (this.usedBytes === 0) return;
     const bytes = this.buffer.subarray(0, this.usedBytes);
     this.usedBytes = 0;
@@ -35,7 +46,7 @@ export class ConsoleOutput {
       this.sinks[this.stream](new Uint8Array(bytes));
     } catch (error) {
       if (!(error instanceof ClosedPipe)) throw error;
-      this.pipeClosed = true;
+      this.closed = true;
     }
   }
 }

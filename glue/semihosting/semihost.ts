@@ -34,6 +34,8 @@ export type SemihostResult =
   /** Inherited stdin has nothing yet. Nothing has changed; repeat the call later. */
   | { kind: "wait" };
 
+const MAX_LINE_BYTES = 4096;
+
 /** Every run starts at 2000-01-01 00:00 UTC. */
 const epochSeconds = 946_684_800;
 
@@ -41,6 +43,7 @@ const epochSeconds = 946_684_800;
 export class Semihost {
   private readonly commandLine: Uint8Array;
   private readonly files: GuestFileSystem;
+  private input: ConsoleInput;
   private readonly output: ConsoleOutput;
   private readonly failures: Failures;
   private readonly io: HandleCalls;
@@ -52,7 +55,7 @@ export class Semihost {
     const { programName, args = [], root = ".", stdin = new Uint8Array() } = options;
     this.commandLine = Buffer.from(`${joinCommandLine(programName, args, options.image)}\0`);
     this.files = new GuestFileSystem(root, options.scratch);
-    const input = new ConsoleInput(stdin === "inherit" ? pollStdin : stdin, options.onStdinRead);
+    this.input = new ConsoleInput(stdin === "inherit" ? pollStdin : stdin, options.onStdinRead);
     this.output = new ConsoleOutput({
       stdout: options.stdout ?? ((bytes) => writeFully(1, bytes)),
       stderr: options.stderr ?? ((bytes) => writeFully(2, bytes)),
@@ -61,7 +64,7 @@ export class Semihost {
       this.flush();
       options.onWarning?.(warning);
     });
-    this.io = new HandleCalls(target, this.files, this.failures, input, this.output);
+    this.io = new HandleCalls(target, this.files, this.failures, this.input, this.output);
   }
 
   /** Serves the call with `operation` from r0 and `parameter` from r1. */
@@ -71,6 +74,26 @@ export class Semihost {
     if (this.output.pipeClosed) return { kind: "exit", status: ClosedPipe.status };
     if (result === "wait") return { kind: "wait" };
     return typeof result === "number" ? { kind: "return", value: result >>> 0 } : result;
+  }
+
+  /** From now on its output joins the other's, in order, and a UART reads the other's input. */
+  shareConsoleOf(other: Semihost): void {
+    this.input = other.input;
+    if (other !== this) this.output.forwardTo(other.output);
+  }
+
+  /** These two are for a UART. */
+  writeConsole(byte: number): void {
+    this.output.write("stdout", Uint8Array.of(byte));
+  }
+
+  readConsoleLine(): Uint8Array | undefined {
+    return this.input.read(MAX_LINE_BYTES);
+  }
+
+  /** Whether the reader of the output has gone. */
+  get pipeClosed(): boolean {
+    return this.output.pipeClosed;
   }
 
   /** Delivers buffered console output. Exits and waits do so themselves. */

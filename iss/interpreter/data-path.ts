@@ -1,6 +1,7 @@
 import { Flag, negativeAndZero } from "../conditions.js";
 import { PC } from "../instruction.js";
-import { Slot } from "../memory/layout.js";
+import { STALLED } from "../memory/access.js";
+import { PAGE_BITS, PageFlag, Slot } from "../memory/layout.js";
 import type { Machine } from "./operation.js";
 import { carryOf, shiftedCarry, shiftedValue, ShiftForm } from "./shifter.js";
 import { StepKind, VARIABLE_CARRY, type Step } from "./step.js";
@@ -12,6 +13,8 @@ export class Progress {
   instructions = 0;
   /** The first step of the block that has not run. */
   next: Step | undefined = undefined;
+  /** Whether that step has to wait for the `MemorySystem`. */
+  stalled = false;
 }
 
 /** Runs at least one step. Returns whether it ended with the block's last step, and that one's condition held. */
@@ -21,8 +24,10 @@ export type DataPath = (first: Step) => boolean;
  * A closure and not a class, because V8 then compiles the addresses and lengths of the arrays into it.
  * Booleans are compared with `true`, as V8 does not know that a field holds one.
  */
-export function createDataPath(machine: Machine, progress: Progress, skippedCycles: number): DataPath {
+export function createDataPath(machine: Machine, progress: Progress): DataPath {
   const { words, port } = machine;
+  const { pageFlags } = port;
+  const stall = (): false => !(progress.stalled = true);
   return (first) => {
     let { cyclesLeft, instructions } = progress;
     let step: Step | undefined = first;
@@ -67,20 +72,30 @@ export function createDataPath(machine: Machine, progress: Progress, skippedCycl
             case StepKind.loadWord:
             case StepKind.load: {
               const address = step.preIndexed === true ? sum : left;
+              if ((pageFlags[address >>> PAGE_BITS] & PageFlag.directRead) === 0) {
+                const addedCycles = port.admit(address, step.access, cyclesLeft);
+                if (addedCycles === STALLED) return stall();
+                cyclesLeft -= addedCycles;
+              }
               const value = step.kind === StepKind.loadWord ? port.loadWord(address) : port.load(step.width, address);
               // The value arrives a cycle after the write-back, so it wins if both go to one register.
               words[step.writeBack] = sum;
               words[step.rd] = value;
               break;
             }
-            case StepKind.store:
-              cyclesLeft -= port.store(
-                step.width,
-                step.preIndexed === true ? sum : left,
-                (words[step.rd] + step.constant) | 0,
-              );
+            case StepKind.store: {
+              const address = step.preIndexed === true ? sum : left;
+              const value = (words[step.rd] + step.constant) | 0;
+              if ((pageFlags[address >>> PAGE_BITS] & PageFlag.directWrite) === 0) {
+                words[Slot.written] = value;
+                const addedCycles = port.admit(address, step.access, cyclesLeft);
+                if (addedCycles === STALLED) return stall();
+                cyclesLeft -= addedCycles;
+              }
+              cyclesLeft -= port.store(step.width, address, value);
               words[step.writeBack] = sum;
               break;
+            }
             case StepKind.branch:
               words[step.rd] = step.constant;
               words[PC] = sum;
@@ -88,8 +103,18 @@ export function createDataPath(machine: Machine, progress: Progress, skippedCycl
             case StepKind.exchange:
               words[PC] = left;
               break;
-            case StepKind.operation:
-              cyclesLeft -= step.operation!() - step.cycles;
+            case StepKind.operation: {
+              const cycles = step.operation!(cyclesLeft);
+              if (cycles === STALLED) return stall();
+              cyclesLeft -= cycles - step.cycles;
+              break;
+            }
+            case StepKind.fetch: {
+              const cycles = port.fetch(step.instruction.location, cyclesLeft);
+              if (cycles === STALLED) return stall();
+              cyclesLeft -= cycles;
+              instructions--;
+            }
           }
           if (step.kind >= StepKind.and && step.kind <= StepKind.orr) {
             if (step.setsFlags === true) {
@@ -101,7 +126,7 @@ export function createDataPath(machine: Machine, progress: Progress, skippedCycl
           }
           cyclesLeft -= step.cycles;
         } else {
-          cyclesLeft -= skippedCycles;
+          cyclesLeft -= step.skippedCycles;
         }
         instructions++;
         step = step.following;

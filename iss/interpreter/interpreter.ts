@@ -1,8 +1,7 @@
 import { Ending, Heat, type Block } from "../blocks.js";
 import type { Core } from "../core.js";
-import { exchangeLocation, isTrap, PC, SP, type Instruction, type Location, type Trap } from "../instruction.js";
+import { exchangeLocation, isTrap, PC, type Instruction, type Location, type Trap } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
-import { cyclesOf } from "../timing/model.js";
 import { writesPc } from "../usage.js";
 import { createDataPath, Progress, type DataPath } from "./data-path.js";
 import { DataPort } from "./data-port.js";
@@ -12,9 +11,9 @@ import type { Step } from "./step.js";
 
 /**
  * Why an engine handed over. `yielded` covers the budget's end, a hot block and a system instruction; `returned` is the
- * watched return; an instruction is a trap that has not been taken yet.
+ * watched return, and `resumed` any return from an exception; an instruction is a trap that has not been taken yet.
  */
-export type Stop = "yielded" | "returned" | Instruction<Trap>;
+export type Stop = "yielded" | "returned" | "resumed" | "stalled" | Instruction<Trap>;
 
 /** The reference engine. */
 export class Interpreter {
@@ -27,8 +26,8 @@ export class Interpreter {
   private readonly dataPath: DataPath;
 
   constructor(private readonly core: Core) {
-    this.machine = { words: core.words, registers: core.registers, port: new DataPort(core.memory) };
-    this.dataPath = createDataPath(this.machine, this.progress, cyclesOf(core.timing.skipped));
+    this.machine = { words: core.words, registers: core.registers, port: new DataPort(core) };
+    this.dataPath = createDataPath(this.machine, this.progress);
   }
 
   /**
@@ -39,18 +38,21 @@ export class Interpreter {
     const { core, progress } = this;
     progress.cyclesLeft = budgetCycles;
     progress.instructions = 0;
+    progress.stalled = false;
+    core.engineEndCycles = core.cycles + budgetCycles;
     try {
       return this.runBlocks(block);
     } finally {
       if (progress.next !== undefined) core.words[Slot.next] = progress.next.instruction.location;
       core.instructions += progress.instructions;
-      core.cycles += (budgetCycles - progress.cyclesLeft) % CODE_CHANGED;
+      core.cycles += ((core.engineEndCycles - core.cycles - progress.cyclesLeft) | 0) % CODE_CHANGED;
     }
   }
 
   private runBlocks(first: Block): Stop {
     const { dataPath, progress, handOverHeat } = this;
-    const { words, blocks } = this.core;
+    const { words, blocks, memory } = this.core;
+    const hasWaits = memory.maxRefillWaitCycles > 0;
     for (let block = first; ;) {
       block.heat++;
       let next = block.end;
@@ -61,7 +63,10 @@ export class Interpreter {
         else if (ending === Ending.exchange) next = exchangeLocation(words[PC]);
         else if (ending === Ending.system) return this.finishSystemInstruction(block);
         words[Slot.next] = next;
+        if (hasWaits && ending !== Ending.none) progress.cyclesLeft -= memory.refillWaitCycles(next);
         if (block.indirect === true && this.noteJump(block, next)) return "returned";
+      } else if (progress.stalled === true) {
+        return "stalled";
       }
       words[Slot.next] = next;
       if (progress.cyclesLeft <= 0 || handOverHeat === 0) return "yielded";
@@ -84,18 +89,18 @@ export class Interpreter {
       return "yielded";
     }
     registers.resume(registers.savedStatus, words[PC]);
-    return this.noteJump(block, registers.location) ? "returned" : "yielded";
+    progress.cyclesLeft -= this.core.memory.refillWaitCycles(registers.location);
+    return "resumed";
   }
 
   /** Returns whether the jump is the watched return. */
   private noteJump(block: Block, target: Location): boolean {
-    const { words } = this.core;
     if (block.flow.kind === "table") this.onTableJump?.(block, target);
-    return target === words[Slot.watchedReturn] || words[SP] >>> 0 > words[Slot.watchedStack] >>> 0;
+    return this.core.isWatchedReturn(target);
   }
 
   private prepareBlock(block: Block): Step {
-    block.firstStep = prepare(this.machine, this.core.timing, block.instructions);
+    block.firstStep = prepare(this.machine, this.core, block.instructions);
     return block.firstStep;
   }
 }

@@ -1,15 +1,15 @@
 import { Flag, negativeAndZero } from "../conditions.js";
 import type { Multiply, MultiplyLong } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
-import { cyclesOf, cyclesSaved, type Cost } from "../timing/model.js";
+import { cyclesSaved, type Cost } from "../timing/model.js";
 import type { Operation } from "./operation.js";
 
 /** ARMv4 leaves C and V without meaning after a multiplication. Here they keep their values, as on later cores. */
 const KEPT_FLAGS = Flag.c | Flag.v;
 
-export function multiplyOperation(r: Int32Array, action: Multiply, cost: Cost): Operation {
+export function multiplyOperation(r: Int32Array, action: Multiply, cost: Cost, mostCycles: number): Operation {
   const { accumulates, setsFlags, rd, rn, rm, rs } = action;
-  const cyclesNow = dataDependentCycles(r, cost);
+  const cyclesNow = dataDependentCycles(r, cost, mostCycles);
   return () => {
     const cycles = cyclesNow();
     r[rd] = (Math.imul(r[rm], r[rs]) + (accumulates ? r[rn] : 0)) | 0;
@@ -18,9 +18,9 @@ export function multiplyOperation(r: Int32Array, action: Multiply, cost: Cost): 
   };
 }
 
-export function multiplyLongOperation(r: Int32Array, action: MultiplyLong, cost: Cost): Operation {
+export function multiplyLongOperation(r: Int32Array, action: MultiplyLong, cost: Cost, mostCycles: number): Operation {
   const { signed, accumulates, setsFlags, rdLow, rdHigh, rm, rs } = action;
-  const cyclesNow = dataDependentCycles(r, cost);
+  const cyclesNow = dataDependentCycles(r, cost, mostCycles);
   return () => {
     const cycles = cyclesNow();
     const left = r[rm];
@@ -39,8 +39,7 @@ export function multiplyLongOperation(r: Int32Array, action: MultiplyLong, cost:
   };
 }
 
-function dataDependentCycles(words: Int32Array, cost: Cost): () => number {
-  const mostCycles = cyclesOf(cost);
+function dataDependentCycles(words: Int32Array, cost: Cost, mostCycles: number): () => number {
   if (!cost.earlyTermination) return () => mostCycles;
   const { register, signed, groupBitsLog2 } = cost.earlyTermination;
   return () => mostCycles - cyclesSaved(words[register], signed, groupBitsLog2);

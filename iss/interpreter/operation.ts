@@ -1,8 +1,8 @@
 import type { Registers } from "../registers.js";
 import type { DataPort } from "./data-port.js";
 
-/** Executes one of the less common instructions, and returns its cycles. */
-export type Operation = () => number;
+/** Executes one of the less common instructions, and returns its cycles or `STALLED`. */
+export type Operation = (cyclesLeft: number) => number;
 
 /**
  * Added to the cycles of a store that rewrote code. It is larger than any budget, so the one test for the budget's end

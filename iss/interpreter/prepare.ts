@@ -1,10 +1,12 @@
 /** Turns decoded instructions into steps. A jump leaves its destination in PC's word, for the block's end to take. */
 import { Condition, truthTable } from "../conditions.js";
+import type { Core } from "../core.js";
 import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.js";
 import type { Alu, AluOpcode, Instruction, Operand, Transfer } from "../instruction.js";
+import { describeAccess } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
-import { cyclesOf, type Cost, type TimingModel } from "../timing/model.js";
-import { isSystemAction, usageOf } from "../usage.js";
+import type { Cost } from "../timing/model.js";
+import { accessesMemory, isSystemAction, usageOf } from "../usage.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
 import type { Machine, Operation } from "./operation.js";
 import { flattenShift } from "./shifter.js";
@@ -34,20 +36,43 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 };
 
 /** Returns the first step. */
-export function prepare(machine: Machine, timing: TimingModel, instructions: readonly Instruction[]): Step {
-  const steps = instructions.map((instruction) => prepareStep(machine, timing, instruction));
+export function prepare(machine: Machine, core: Core, instructions: readonly Instruction[]): Step {
+  const steps = instructions.flatMap((instruction, index) => {
+    const step = prepareStep(machine, core, instruction);
+    return needsFetch(core, instructions[index - 1], instruction) ? [fetchStep(instruction), step] : step;
+  });
   steps.forEach((step, index) => (step.following = steps.at(index + 1)));
   return steps[0];
 }
 
-function prepareStep(machine: Machine, timing: TimingModel, instruction: Instruction): Step {
-  const { action, condition } = instruction;
-  const cost = timing.executed(action);
+/** The line of the instruction before is still there, unless data shares the cache. */
+function needsFetch(
+  { fetchFilter, dataFilter }: Core,
+  before: Instruction | undefined,
+  { location }: Instruction,
+): boolean {
+  if (!fetchFilter || !before) return fetchFilter !== undefined;
+  return (
+    (before.location ^ location) >>> fetchFilter.lineBits !== 0 ||
+    (fetchFilter === dataFilter && accessesMemory(before.action))
+  );
+}
+
+function fetchStep(instruction: Instruction): Step {
+  const step = new Step(instruction);
+  step.kind = StepKind.fetch;
+  return step;
+}
+
+function prepareStep(machine: Machine, core: Core, instruction: Instruction): Step {
+  const { action, condition, location } = instruction;
+  const cost = core.timing.executed(action);
   const step = new Step(instruction);
   step.guarded = condition !== Condition.always || (usageOf(instruction).reads & (1 << PC)) !== 0;
   step.truthTable = truthTable(condition);
   step.pcValue = instruction.pcValue;
-  step.cycles = cyclesOf(cost);
+  step.cycles = core.cyclesAt(location, cost);
+  step.skippedCycles = core.cyclesAt(location, core.timing.skipped);
   switch (action.kind) {
     case "alu":
       setAlu(step, isSystemAction(action) ? { ...action, setsFlags: false } : action);
@@ -68,7 +93,7 @@ function prepareStep(machine: Machine, timing: TimingModel, instruction: Instruc
       step.rn = action.rm;
       break;
     default:
-      step.operation = operationFor(machine, instruction, cost);
+      step.operation = operationFor(machine, instruction, cost, step.cycles);
   }
   return step;
 }
@@ -88,6 +113,7 @@ function setTransfer(step: Step, instruction: Instruction<Transfer>): void {
   const { kind, widthBytes, signed, rt, rn, offset, subtracts, preIndexed, writesBack } = instruction.action;
   step.kind = kind === "store" ? StepKind.store : widthBytes === 4 ? StepKind.loadWord : StepKind.load;
   step.width = signed ? -widthBytes : widthBytes;
+  step.access = describeAccess(kind === "store" ? "write" : "read", widthBytes);
   step.rd = rt;
   step.rn = rn;
   step.carryIn = Number(subtracts);
@@ -107,14 +133,13 @@ function setOperand(step: Step, operand: Operand, complemented: boolean): void {
   }
 }
 
-function operationFor(machine: Machine, instruction: Instruction, cost: Cost): Operation {
+function operationFor(machine: Machine, instruction: Instruction, cost: Cost, cycles: number): Operation {
   const { action } = instruction;
-  const cycles = cyclesOf(cost);
   switch (action.kind) {
     case "multiply":
-      return multiplyOperation(machine.words, action, cost);
+      return multiplyOperation(machine.words, action, cost, cycles);
     case "multiplyLong":
-      return multiplyLongOperation(machine.words, action, cost);
+      return multiplyLongOperation(machine.words, action, cost, cycles);
     case "loadMultiple":
     case "storeMultiple": {
       const make = (form: typeof action): Operation =>

@@ -15,6 +15,8 @@ export const enum StepKind {
   branch,
   exchange,
   operation,
+  /** No instruction, but the look-up of the next one in the cache. */
+  fetch,
 }
 
 /** For `carryIn`: the C flag. For `carryOut`: what the shifter gives. */
@@ -31,6 +33,7 @@ export class Step {
   truthTable = 0;
   pcValue = 0;
   cycles = 0;
+  skippedCycles = 0;
   /** The inputs are `rn ^ leftXor` and `shift(rm) ^ rightXor`. That gives immediates and complements too. */
   rn: number = Slot.zero;
   leftXor = 0;
@@ -46,6 +49,8 @@ export class Step {
   carryOut = VARIABLE_CARRY;
   /** In bytes, and negative for a load that extends the sign. */
   width = 0;
+  /** From `describeAccess`. */
+  access = 0;
   preIndexed = true;
   writeBack: number = Slot.discard;
   /** What a store adds to its register, or a branch's link value. */

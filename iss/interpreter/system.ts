@@ -29,9 +29,9 @@ export function withUserRegisters(
   make: (action: TransferMultiple) => Operation,
 ): Operation {
   const operation = make({ ...action, rn: Slot.spare });
-  return () => {
+  return (cyclesLeft) => {
     words[Slot.spare] = words[action.rn];
-    const cycles = registers.withUserRegisters(operation);
+    const cycles = registers.withUserRegisters(() => operation(cyclesLeft));
     if (action.writeBackBytes !== 0) words[action.rn] = words[Slot.spare];
     return cycles;
   };

@@ -10,10 +10,18 @@ const MIB = 2 ** 20;
 
 /** Offsets into the simulator's window. Only the pages that are touched take host memory. */
 export const Area = {
-  coreState: 0,
+  undoLog: 0,
   pageFlags: 1 * MIB,
   /** Those of the instrumented equivalents. */
   counters: 2 * MIB,
+  /** A byte for each page, of which an instrumented equivalent must tell when it touches them. */
+  guardedPages: 4 * MIB,
+  /** For each page, a halfword for ARM and one for Thumb state: what wait states add to a jump there. */
+  refillWaits: 5 * MIB,
+  /** A word for each page; see `packWaits`. */
+  pageWaits: 9 * MIB,
+  cores: 13 * MIB,
+  /** The cores of a processor divide it. */
   entryTable: 16 * MIB,
   equivalents: 32 * MIB,
   equivalentsEnd: 127 * MIB,
@@ -21,10 +29,28 @@ export const Area = {
   codeMarks: 127 * MIB,
 } as const;
 
+/** Offsets into a core's part of `Area.cores`. There is room for 32 cores. */
+export const CoreArea = {
+  state: 0,
+  filterHits: 1024,
+  dataFilter: 2 ** 15,
+  fetchFilter: 2 ** 16,
+  sizeBytes: 3 * 2 ** 15,
+} as const;
+
 export const enum PageFlag {
+  /** Target memory has its bytes. That includes ROM. */
   ram = 1,
-  /** This page and both its neighbours are RAM that holds no code, so one check covers a whole stack frame. */
+  /** This page and both its neighbours are direct and hold no code, so one check covers a whole stack frame. */
   plainSurroundings = 2,
+  /** An engine may just make the access. */
+  directRead = 4,
+  directWrite = 8,
+  /** The access needs no bus. If it is not direct, it has wait states, or is cached or logged. */
+  localRead = 16,
+  localWrite = 32,
+  cached = 64,
+  plainRam = ram | directRead | directWrite | localRead | localWrite,
 }
 
 /** The words of a core's state that follow r0 to r15. Word 15 is only a place for an instruction's view of PC. */
@@ -43,5 +69,7 @@ export const enum Slot {
   zero = 23,
   /** From here on, the words are the translator's. */
   translator = 24,
+  /** The items that an instruction is about to write, for the `MemorySystem`. */
+  written = 48,
   count = 64,
 }

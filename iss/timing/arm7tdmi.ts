@@ -19,7 +19,7 @@ export const ARM7TDMI: TimingModel = {
 };
 
 function withRefill(cost: Cost): Cost {
-  return { ...cost, fetchN: cost.fetchN + 1, fetchS: cost.fetchS + 1 };
+  return { ...cost, fetchN: cost.fetchN + 1, fetchS: cost.fetchS + 1, refills: true };
 }
 
 function beforeRefill(action: Action): Cost {

@@ -8,6 +8,8 @@ export interface Cost {
   dataS: number;
   /** The most that it can take. */
   internal: number;
+  /** Whether one N and one S of the fetches are at a jump's destination. */
+  refills?: boolean;
   earlyTermination?: EarlyTermination;
 }
 

@@ -1,10 +1,10 @@
 /** Rewrites a module of equivalents, so that it counts what it does and, on request, announces its stores. */
-import { ByteWriter } from "../wasm/byte-writer.js";
-import { Code } from "../wasm/code.js";
-import { encodeModule, FUNCTION_REFERENCE, FUNCTION_TYPE, Kind, Section, utf8 } from "../wasm/module.js";
-import { MemoryOp, Op, Type } from "../wasm/opcodes.js";
+import type { Code } from "../wasm/code.js";
+import { Kind, Section } from "../wasm/module.js";
+import { MemoryOp, Op } from "../wasm/opcodes.js";
 import { END, type WasmInstruction } from "./instructions.js";
 import { blockFeature, probeAfter, probeBefore, sizeOf, type Feature, type Probing } from "./probes.js";
+import { addExport, addHook, rewriteBodies, type Temporary } from "./rewrite.js";
 import { Sections, type FunctionBody } from "./sections.js";
 import { announceStore } from "./stores.js";
 
@@ -24,7 +24,6 @@ export interface Instrumented {
   countersOf(exportName: string): number[];
 }
 
-const HOOK_PARAMS = [Type.i32, Type.i32];
 /** After `loop`, `if`, `else`, `end`, `br_if` and the calls, control may arrive from elsewhere or not at all. */
 const BLOCK_STARTERS = [0x03, 0x04, 0x05, END, 0x0d, 0x10, 0x11];
 const CONSTANTS = [0x41, 0x42];
@@ -38,34 +37,17 @@ const INDIRECT_CALLS = [0x11, 0x13];
 export function instrument(wasm: Uint8Array, countersAddress: number, announcesStores: boolean): Instrumented {
   const sections = new Sections(wasm);
   const bodies = sections.bodies();
-  const addExport = (name: string, kind: number, index: number): void =>
-    void sections.append(Section.export, (item) => item.sized(utf8(name)).byte(kind).unsigned(index));
-  for (const index of sections.mutableGlobals) addExport(GLOBAL_PREFIX + index, Kind.global, index);
-
-  if (sections.importCounts[Kind.memory] === 0) {
-    sections.append(Section.import, (item) =>
-      item.sized(utf8("env")).sized(utf8("memory")).append([Kind.memory, 0, 0]),
-    );
-  }
-
-  let hook: Hook | undefined;
-  if (announcesStores) {
-    // An import would renumber every function, so the hook is called through a table of its own.
-    const type = sections.append(Section.type, (item) => item.byte(FUNCTION_TYPE).sized(HOOK_PARAMS).sized([]));
-    const defined = sections.append(Section.table, (item) => item.append([FUNCTION_REFERENCE, 0, 1]));
-    hook = { type, table: sections.importCounts[Kind.table] + defined };
-    addExport(HOOK_TABLE, Kind.table, hook.table);
-    sections.replace(Section.start, undefined);
-  }
+  for (const index of sections.mutableGlobals) addExport(sections, GLOBAL_PREFIX + index, Kind.global, index);
+  const callHook = announcesStores ? addHook(sections, HOOK_TABLE) : undefined;
+  if (announcesStores) sections.replace(Section.start, undefined);
 
   const features: Feature[] = [];
-  const codeSection = new ByteWriter().unsigned(bodies.length);
-  const countersByBody = bodies.map((body) => {
+  const countersByBody: number[][] = [];
+  rewriteBodies(sections, bodies, (body, code, temporary) => {
     const first = features.length;
-    codeSection.sized(rewrite(body, features, countersAddress, hook));
-    return features.slice(first).map((_, index) => first + index);
+    addCounting(body, { code, temporary, callHook }, features, countersAddress);
+    countersByBody.push(features.slice(first).map((_, index) => first + index));
   });
-  sections.replace(Section.code, codeSection.bytes);
 
   const [imported, exported] = [sections.importCounts[Kind.function], sections.exportedFunctions()];
   const countersOf = (name: string): number[] =>
@@ -73,29 +55,18 @@ export function instrument(wasm: Uint8Array, countersAddress: number, announcesS
   return { wasm: sections.encode(), features, countersOf };
 }
 
-/** Only a WebAssembly function can go into a table. */
-export function wrapHook(memory: WebAssembly.Memory, hook: (address: number, lengthBytes: number) => void): unknown {
-  const bytes = encodeModule({
-    types: [{ params: HOOK_PARAMS, results: [] }],
-    imports: [{ name: "hook", type: 0 }],
-    functions: [{ name: "hook", type: 0, locals: [], code: new Code().get(0).get(1).call(0) }],
-    tableSize: 0,
-  });
-  return new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory, hook } }).exports.hook;
+interface Output {
+  code: Code;
+  temporary: Temporary;
+  callHook: ((code: Code) => void) | undefined;
 }
 
-interface Hook {
-  type: number;
-  table: number;
-}
-
-function rewrite(body: FunctionBody, features: Feature[], countersAddress: number, hook: Hook | undefined): Uint8Array {
-  const code = new Code();
-  const addedTypes: (keyof typeof Type)[] = [];
-  const temporary = (type: keyof typeof Type): number => {
-    if (!addedTypes.includes(type)) addedTypes.push(type);
-    return body.freeLocal + 3 * addedTypes.indexOf(type);
-  };
+function addCounting(
+  body: FunctionBody,
+  { code, temporary, callHook }: Output,
+  features: Feature[],
+  countersAddress: number,
+): void {
   const count: Probing["count"] = (feature, pushAmount) => {
     const address = countersAddress + COUNTER_BYTES * (features.push(feature) - 1);
     code.i32(0).i32(0).access(MemoryOp.load64, address);
@@ -109,15 +80,10 @@ function rewrite(body: FunctionBody, features: Feature[], countersAddress: numbe
     const size = index === 0 || BLOCK_STARTERS.includes(previous) ? blockSize(all, index) : 0;
     if (size > 0 || index === 0) count(blockFeature(size), () => code.i32(1));
     probeBefore(probing, instruction.opcode, CONSTANTS.includes(previous));
-    if (hook) announceStore(code, instruction, temporary, () => code.i32(0).callIndirect(hook.type, hook));
+    if (callHook) announceStore(code, instruction, temporary, () => callHook(code));
     code.append(instruction.bytes);
     probeAfter(probing, instruction.opcode);
   });
-
-  const locals = [...body.locals, ...addedTypes.map((type) => [3, Type[type]])];
-  const rewritten = new ByteWriter().unsigned(locals.length);
-  for (const [number, type] of locals) rewritten.unsigned(number).byte(type);
-  return rewritten.append(code.bytes).bytes;
 }
 
 /** Zero if nothing runs before the next block starts. */

@@ -5,7 +5,7 @@ import { MISCELLANEOUS, VECTOR, type WasmInstruction } from "./instructions.js";
 
 /** The type of the value and the bytes written, by opcode. */
 // prettier-ignore
-const STORES = new Map<number, [type: keyof typeof Type, sizeBytes: number]>([
+export const STORES = new Map<number, [type: keyof typeof Type, sizeBytes: number]>([
   [0x36, ["i32", 4]], [0x37, ["i64", 8]], [0x38, ["f32", 4]], [0x39, ["f64", 8]],
   [0x3a, ["i32", 1]], [0x3b, ["i32", 2]], [0x3c, ["i64", 1]], [0x3d, ["i64", 2]], [0x3e, ["i64", 4]],
   [VECTOR + 11, ["v128", 16]], [VECTOR + 88, ["v128", 1]], [VECTOR + 89, ["v128", 2]], [VECTOR + 90, ["v128", 4]],

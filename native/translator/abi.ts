@@ -9,11 +9,19 @@ import { Type, type ValueType } from "../wasm/opcodes.js";
 export const TYPES: readonly FunctionType[] = [
   { params: [Type.i64, Type.i32, Type.i32], results: [Type.i64, Type.i32] },
   { params: [], results: [] },
+  { params: [Type.i32, Type.i32, Type.i32], results: [Type.i32] },
+  { params: [Type.i32, Type.i32], results: [Type.i32] },
 ];
-export const TypeIndex = { region: 0, procedure: 1 } as const;
+export const TypeIndex = { region: 0, procedure: 1, threeWords: 2, twoWords: 3 } as const;
 
 /** What each region imports from the runtime. */
-export const Import = { dispatch: 0, settleFlags: 1 } as const;
+export const IMPORTS = [
+  { name: "dispatch", type: TypeIndex.region },
+  { name: "settleFlags", type: TypeIndex.procedure },
+  { name: "admit", type: TypeIndex.threeWords },
+  { name: "fetch", type: TypeIndex.twoWords },
+] as const;
+export const Import = { dispatch: 0, settleFlags: 1, admit: 2, fetch: 3 } as const;
 
 export const Local = {
   counter: 0,

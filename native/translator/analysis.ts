@@ -1,8 +1,8 @@
 /** What the emitter must know of a node before it gets there. */
 import { Condition } from "../../iss/conditions.js";
-import { PC, SP, type Action } from "../../iss/instruction.js";
-import { cyclesOf, type TimingModel } from "../../iss/timing/model.js";
-import { ALL_RESOURCES, FLAGS, usageOf, type ResourceMask } from "../../iss/usage.js";
+import type { Core } from "../../iss/core.js";
+import { PC, SP } from "../../iss/instruction.js";
+import { accessesMemory, ALL_RESOURCES, FLAGS, usageOf, type ResourceMask } from "../../iss/usage.js";
 import { targetsOf, type Node } from "./graph.js";
 import { classifyEdge, type Structure } from "./structure.js";
 
@@ -28,8 +28,8 @@ interface Summary extends Facts {
   heirs: Summary[];
 }
 
-export function analyse(layout: Structure, timing: TimingModel): Map<Node, Facts> {
-  const summaries = new Map(layout.nodes.map((node) => [node, summarise(node, timing)]));
+export function analyse(layout: Structure, core: Core): Map<Node, Facts> {
+  const summaries = new Map(layout.nodes.map((node) => [node, summarise(node, core)]));
   summaries.get(layout.top.head)!.predecessorCount++;
 
   for (const node of layout.nodes.toReversed()) {
@@ -66,11 +66,14 @@ export function isLoopHead({ scopes }: Structure, node: Node): boolean {
   return scope.parent !== undefined && scope.head === node;
 }
 
-function summarise({ instructions }: Node, timing: TimingModel): Summary {
+function summarise({ instructions, jump }: Node, core: Core): Summary {
   let [reads, writes, live, observed, overwrites, cycles] = [0, 0, 0, 0, 0, 0];
   let usesStack = false;
+  if (jump) cycles = core.memory.maxRefillWaitCycles;
+  // A miss of the first instruction can end the budget.
+  if (core.fetchFilter) observed = ALL_RESOURCES;
   for (const instruction of instructions) {
-    const { action, condition } = instruction;
+    const { action, condition, location } = instruction;
     const usage = usageOf(instruction);
     const always = condition === Condition.always;
     const needed = (usage.reads | (always ? 0 : usage.writes & ~FLAGS)) & ~(1 << PC);
@@ -80,14 +83,13 @@ function summarise({ instructions }: Node, timing: TimingModel): Summary {
     observed |= (accessesMemory(action) ? ALL_RESOURCES : needed) & ~overwrites;
     if (always) overwrites |= usage.writes & ~(usage.mayKeep ?? 0);
     usesStack ||= accessesMemory(action) && action.rn === SP;
-    cycles += Math.max(cyclesOf(timing.executed(action)), cyclesOf(timing.skipped));
+    cycles += Math.max(
+      core.cyclesAt(location, core.timing.executed(action)),
+      core.cyclesAt(location, core.timing.skipped),
+    );
   }
   const unknown = { marginCycles: 0, predecessorCount: 0, labelled: false, heirs: [] };
   return { reads, writes, usesStack, live, observed, overwrites, cycles, ...unknown };
-}
-
-function accessesMemory(action: Action): action is Action & { rn: number } {
-  return "widthBytes" in action || "registers" in action;
 }
 
 function propagate(lastFirst: Summary[]): void {

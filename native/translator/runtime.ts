@@ -6,7 +6,8 @@ import { Code } from "../wasm/code.js";
 import { encodeModule } from "../wasm/module.js";
 import { MemoryOp, Op, Type } from "../wasm/opcodes.js";
 import { COUNTER_SHIFT, exitCode, Local, LOCALS, MAX_NATIVE_CYCLES, NOT_A_LOCATION, RuntimeSite } from "./abi.js";
-import { StateWord, TypeIndex, TYPES } from "./abi.js";
+import { StateWord, TypeIndex, TYPES, type Import } from "./abi.js";
+import { admit, ADMIT_LOCALS } from "./admit.js";
 import { FlagForm, FlagIndex, pushLazyFlag } from "./flag-forms.js";
 
 /** A place where translated code can be entered. */
@@ -20,42 +21,60 @@ export interface Entry {
 export type RegionFunction = (...args: never[]) => unknown;
 
 /** The entry table is direct-mapped, by halfword. A row of zeros matches no location. */
-const ROW_MASK = 2 ** 20 - 1;
+const ROWS = 2 ** 20;
 const ROW_WORDS = 4;
 const Column = { key: 0, regionSlot: 1, label: 2, marginCycles: 3 };
 
-const FunctionIndex = { dispatch: 0, settleFlags: 1 };
+const FunctionIndex = { hostAccess: 0, dispatch: 1, settleFlags: 2 };
 const LOW_BIT_OF_EACH_BYTE = 0x01010101;
 
 export class Runtime {
   /** Runs a region, and returns an exit code. */
   readonly enter: (regionSlot: number, label: number, budgetCycles: number) => number;
-  readonly imports: { memory: WebAssembly.Memory; dispatch: RegionFunction; settleFlags: RegionFunction };
+  readonly imports: { memory: WebAssembly.Memory } & Record<keyof typeof Import, RegionFunction>;
   private readonly regions: WebAssembly.Table;
   private readonly rows: Int32Array;
 
-  constructor({ memory, stateAddress }: Core) {
-    const tableAddress = memory.privateBase + Area.entryTable;
-    const enterType = { params: [Type.i32, Type.i32, Type.i32], results: [Type.i32] };
+  constructor(core: Core) {
+    const { memory, stateAddress, place, system } = core;
+    const rows = ROWS / 2 ** Math.ceil(Math.log2(place.count));
+    const tableAddress = memory.privateBase + Area.entryTable + 4 * ROW_WORDS * rows * place.index;
     const bytes = encodeModule({
-      types: [...TYPES, enterType],
-      imports: [],
+      types: TYPES,
+      imports: [{ name: "access", type: TypeIndex.threeWords }],
       functions: [
-        { name: "dispatch", type: TypeIndex.region, locals: [Type.i32], code: dispatch(stateAddress, tableAddress) },
+        {
+          name: "dispatch",
+          type: TypeIndex.region,
+          locals: [Type.i32],
+          code: dispatch(stateAddress, tableAddress, rows),
+        },
         { name: "settleFlags", type: TypeIndex.procedure, locals: SETTLE_LOCALS, code: settleFlags(stateAddress) },
-        { name: "enter", type: TYPES.length, locals: [Type.i64, Type.i32], code: enter(stateAddress) },
+        { name: "enter", type: TypeIndex.threeWords, locals: [Type.i64, Type.i32], code: enter(stateAddress) },
+        {
+          name: "admit",
+          type: TypeIndex.threeWords,
+          locals: ADMIT_LOCALS,
+          code: admit(core, FunctionIndex.hostAccess),
+        },
       ],
       tableSize: 0,
     });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: memory.wasm } });
+    const access = (address: number, description: number, cyclesLeft: number): number =>
+      system!.access(address, description, cyclesLeft);
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
+      host: { memory: memory.wasm, access },
+    });
     this.enter = exports.enter as Runtime["enter"];
     this.regions = exports.table as WebAssembly.Table;
     this.imports = {
       memory: memory.wasm,
       dispatch: exports.dispatch as RegionFunction,
       settleFlags: exports.settleFlags as RegionFunction,
+      admit: exports.admit as RegionFunction,
+      fetch: (address: number, cyclesLeft: number) => system!.fetch(address, cyclesLeft),
     };
-    this.rows = new Int32Array(memory.wasm.buffer, tableAddress, (ROW_MASK + 1) * ROW_WORDS);
+    this.rows = new Int32Array(memory.wasm.buffer, tableAddress, rows * ROW_WORDS);
   }
 
   setRegion(slot: number, run: RegionFunction | null): void {
@@ -64,7 +83,7 @@ export class Runtime {
   }
 
   publish(location: Location, { regionSlot, label, marginCycles }: Entry): void {
-    const row = rowOf(location);
+    const row = this.rowOf(location);
     this.rows[row + Column.key] = location ^ NOT_A_LOCATION;
     this.rows[row + Column.regionSlot] = regionSlot;
     this.rows[row + Column.label] = label;
@@ -72,12 +91,12 @@ export class Runtime {
   }
 
   withdraw(location: Location): void {
-    this.rows[rowOf(location) + Column.key] = 0;
+    this.rows[this.rowOf(location) + Column.key] = 0;
   }
-}
 
-function rowOf(location: Location): number {
-  return ((location >>> 1) & ROW_MASK) * ROW_WORDS;
+  private rowOf(location: Location): number {
+    return ((location >>> 1) * ROW_WORDS) & (this.rows.length - 1);
+  }
 }
 
 /** Pushes whether the jump to the location in `local` is the return that the core watches for. */
@@ -89,7 +108,7 @@ export function pushIsWatchedReturn(code: Code, stateAddress: number, local: num
 }
 
 /** Has a region's type, and goes on at the location that it is given. An exit code is passed back unchanged. */
-function dispatch(stateAddress: number, tableAddress: number): Code {
+function dispatch(stateAddress: number, tableAddress: number, rows: number): Code {
   const code = new Code();
   const [location, row] = [Local.entry, Local.firstResource];
   const column = (index: number): Code => code.get(row).access(MemoryOp.load, tableAddress + 4 * index);
@@ -109,7 +128,7 @@ function dispatch(stateAddress: number, tableAddress: number): Code {
 
   code
     .get(location)
-    .with(Op.and, ROW_MASK << 1)
+    .with(Op.and, (rows - 1) << 1)
     .with(Op.mul, 2 * ROW_WORDS)
     .set(row);
   column(Column.key).get(location).with(Op.xor, NOT_A_LOCATION).op(Op.ne);

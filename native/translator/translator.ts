@@ -76,18 +76,23 @@ export class Translator {
     return entry;
   }
 
-  /** Never runs past the budget. */
+  /** Never starts an instruction after the budget has ended. */
   run(entry: Entry, budgetCycles: number): NativeStop {
     const { core, regions } = this;
     const givenCycles = Math.min(budgetCycles, MAX_NATIVE_CYCLES);
+    core.engineEndCycles = core.cycles + givenCycles;
     const exit = regions.runtime.enter(entry.regionSlot, entry.label, givenCycles);
-    this.count(givenCycles - core.words[StateWord.cyclesLeft], core.words[StateWord.instructions]);
+    this.count(
+      core.engineEndCycles - core.cycles - core.words[StateWord.cyclesLeft],
+      core.words[StateWord.instructions],
+    );
     if (regionSlotOf(exit) === 0) return siteOf(exit) === RuntimeSite.watchedReturn ? "returned" : "elsewhere";
 
     const region = regions.inSlot(regionSlotOf(exit));
     const site = region.sites[siteOf(exit)];
     this.count(site.cycles, site.instructions);
     if (site.reason === "watchedReturn") return "returned";
+    if (site.reason === "jumped") return core.isWatchedReturn(core.registers.location) ? "returned" : "elsewhere";
     if (site.reason === "table") this.history.noteTableJump(site.location, core.registers.location);
     else core.registers.location = site.location;
     if (site.reason !== "budget" && site.reason !== "system") this.noteMiss(region, site);
@@ -163,7 +168,7 @@ export class Translator {
       const module = emitRegion(root, core, {
         regionSlot,
         isAwkward: (location) => history.awkwardAccesses.has(location),
-        trustsStack: !history.awkwardStacks.has(plan.root),
+        trustsStack: core.memory.direct.write.regions.length > 0 && !history.awkwardStacks.has(plan.root),
         literal: (address) => {
           const value = history.steadyLiteral(address);
           if (value !== undefined) sources.add(address);

@@ -4,8 +4,10 @@ import { hex32 } from "../../iss/bits.js";
 import { Core } from "../../iss/core.js";
 import { GuestFault } from "../../iss/errors.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
+import { windowsAround } from "../../iss/memory/regions.js";
 import { Mode } from "../../iss/registers.js";
 import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
+import { timedCore } from "./timed-core.js";
 
 export interface RigOptions {
   policy: Policy;
@@ -15,14 +17,18 @@ export interface RigOptions {
   /** In place of `ram`: that of a rig which has been retired. Reserving a new one takes some 10 ms. */
   memory?: TargetMemory;
   abortsOnUnmapped?: boolean;
+  /** Gives the memory wait states and caches, drawn from this seed. */
+  timingSeed?: number;
 }
 
 export class Rig {
   readonly core: Core;
   readonly processor: Processor;
+  private readonly trace: (() => unknown) | undefined;
 
-  constructor({ policy, hotRuns, ram = [0], memory = new TargetMemory(ram), abortsOnUnmapped = true }: RigOptions) {
-    this.core = new Core(memory, ARM7TDMI);
+  constructor({ policy, hotRuns, ram = [0], memory, abortsOnUnmapped = true, timingSeed }: RigOptions) {
+    if (timingSeed === undefined) this.core = new Core(memory ?? new TargetMemory(windowsAround(ram)), ARM7TDMI);
+    else ({ core: this.core, trace: this.trace } = timedCore(ram, timingSeed));
     this.processor = new Processor(this.core, {
       // HLT ends a run, and takes no time.
       serveTrap: ({ action }) => (action.kind === "halt" ? "exit" : undefined),
@@ -71,6 +77,14 @@ export class Rig {
       this.inMode(mode, () => `${show(8)}, spsr ${hex32(registers.savedStatus)}`),
     ]);
     const [location, cpsr] = [registers.location, registers.status].map(hex32);
-    return { location, cpsr, cycles, instructions, registers: show(0), ...Object.fromEntries(banks) };
+    return {
+      ...(this.trace && { trace: this.trace() }),
+      location,
+      cpsr,
+      cycles,
+      instructions,
+      registers: show(0),
+      ...Object.fromEntries(banks),
+    };
   }
 }

@@ -28,12 +28,18 @@ export async function loadC(
   if (!wasm) throw refusal(program, "defines no function that the image has (they may have been inlined, or dropped)");
 
   const imports = { env: { memory: memory.wasm }, host: { ...hostOf(host.core, host.runCallback) } };
-  const instances = new ModuleInstances(program, wasm, memory, (bytes) => {
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
-    // Its data is constants that the image lacks, and the target may be given pointers to them.
-    memory.share(placement.baseAddress, (exports[DATA_END] as WebAssembly.Global).value >>> 0);
-    return exports as Exports;
-  });
+  const instances = new ModuleInstances(
+    program,
+    wasm,
+    memory,
+    (bytes) => {
+      const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), imports);
+      // Its data is constants that the image lacks, and the target may be given pointers to them.
+      memory.share(placement.baseAddress, (exports[DATA_END] as WebAssembly.Global).value >>> 0);
+      return exports as Exports;
+    },
+    host.accessGuard,
+  );
   const wanted = pickedByDefault(bindings.bound);
   return bindings.bound.map(
     ({ symbol, ...spec }) =>

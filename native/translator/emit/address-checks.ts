@@ -1,59 +1,56 @@
 /** The tests before a load or store. Whatever fails one is left to the interpreter, before the instruction has any effect. */
 import { SP, type Location } from "../../../iss/instruction.js";
 import { Area, GRANULE_BITS, PAGE_BITS, PageFlag } from "../../../iss/memory/layout.js";
+import type { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
+import { directFlag, emitAdmitIf, type Access } from "./memory-timing.js";
 import type { Range } from "./state.js";
 
 const GRANULE_BYTES = 1 << GRANULE_BITS;
 const PAGE_BYTES = 1 << PAGE_BITS;
 
-export interface Access {
-  location: Location;
-  /** Of each item. */
-  widthBytes: number;
-  spanBytes: number;
-  writes: boolean;
-}
-
-/** For the address in its local: it must be aligned and in RAM, and a write must be far from code. */
-export function checkAccess(emitter: Emitter, { location, widthBytes, spanBytes, writes }: Access): void {
-  const { code } = emitter;
-  pushOutsideRam(emitter, 0, widthBytes - 1);
+/**
+ * For the address in its local. It must be aligned and a write must be far from code, unless it is one `awkward` item.
+ * It must be direct too, unless experience or the memory map says that this place needs `admit`.
+ */
+export function checkAccess(emitter: Emitter, access: Access, awkward: boolean): void {
+  const { code, core } = emitter;
+  const { location, widthBytes, spanBytes, writes } = access;
+  const direct = core.memory.direct[writes ? "write" : "read"];
+  const admits = core.system !== undefined && (direct.regions.length === 0 || emitter.rules.isAwkward(location));
+  const alignmentMask = awkward ? 0 : widthBytes - 1;
+  if (admits) code.get(Local.address).with(Op.and, alignmentMask);
+  else pushIsNotDirect(emitter, access, 0, alignmentMask);
   if (spanBytes > widthBytes) {
-    pushOutsideRam(emitter, spanBytes - widthBytes, 0);
-    code.op(Op.or);
+    if (!admits) pushIsNotDirect(emitter, access, spanBytes - widthBytes, 0).op(Op.or);
     // WebAssembly's offsets do not wrap around the top of memory.
-    const { memory } = emitter.core;
-    if (memory.isRam(0) && memory.isRam(-1)) code.get(Local.address).with(Op.gtU, -spanBytes).op(Op.or);
+    if (core.memory.isRam(0) && core.memory.isRam(-1)) code.get(Local.address).with(Op.gtU, -spanBytes).op(Op.or);
   }
   if (writes) {
     pushCodeMarks(emitter, spanBytes - widthBytes);
+    if (awkward)
+      code
+        .get(Local.address)
+        .with(Op.shrU, 2)
+        .with(Op.and, GRANULE_BYTES / 4 - 1)
+        .op(Op.shrU)
+        .with(Op.and, 1);
     code.op(Op.or);
   }
   emitter.exitIf("access", location);
+  if (!admits) return;
+  if (direct.regions.length === 0) code.i32(1);
+  else pushIsNotDirect(emitter, access, 0, 0);
+  if (spanBytes > widthBytes) pushIsNotDirect(emitter, access, spanBytes - widthBytes, 0).op(Op.or);
+  emitAdmitIf(emitter, access);
 }
 
-/** For a constant address in its local, known to be aligned and in RAM. */
+/** For a constant address in its local, known to be aligned and direct. */
 export function checkConstantAccess(emitter: Emitter, { location, widthBytes, spanBytes, writes }: Access): void {
   if (!writes) return;
   pushCodeMarks(emitter, spanBytes - widthBytes);
-  emitter.exitIf("access", location);
-}
-
-/** For one item at any alignment. A write may be next to code. */
-export function checkAwkwardAccess(emitter: Emitter, { location, writes }: Access): void {
-  const { code } = emitter;
-  pushOutsideRam(emitter, 0, 0);
-  if (writes) {
-    pushCodeMarks(emitter, 0);
-    code
-      .get(Local.address)
-      .with(Op.shrU, 2)
-      .with(Op.and, GRANULE_BYTES / 4 - 1);
-    code.op(Op.shrU).with(Op.and, 1).op(Op.or);
-  }
   emitter.exitIf("access", location);
 }
 
@@ -72,24 +69,29 @@ export function checkStack(emitter: Emitter, location: Location, { low, high }: 
 export function checkStackPointer(emitter: Emitter, location: Location): void {
   emitter.push(SP).with(Op.shrU, PAGE_BITS);
   emitter.code.access(MemoryOp.load8U, emitter.core.memory.privateBase + Area.pageFlags);
-  emitter.code.with(Op.xor, PageFlag.ram | PageFlag.plainSurroundings);
+  emitter.code.with(Op.and, PageFlag.plainSurroundings).op(Op.eqz);
   emitter.push(SP).with(Op.and, 3).op(Op.or);
   emitter.exitIf("stack", location);
   emitter.state.stackDriftBytes = { low: 0, high: 0 };
 }
 
-/** Pushes something other than zero if the address is not in RAM, or has one of `alignmentMask`'s bits. */
-function pushOutsideRam({ code, core: { memory } }: Emitter, offsetBytes: number, alignmentMask: number): void {
+/** Pushes something other than zero if the address is not direct, or has one of `alignmentMask`'s bits. */
+function pushIsNotDirect(
+  { code, core: { memory } }: Emitter,
+  access: Access,
+  offsetBytes: number,
+  alignmentMask: number,
+): Code {
+  const { test } = memory.direct[access.writes ? "write" : "read"];
   code.get(Local.address);
   if (offsetBytes !== 0) code.with(Op.add, offsetBytes);
-  if (memory.ramTest) {
-    if (memory.ramTest.value !== 0) code.with(Op.xor, memory.ramTest.value);
-    code.with(Op.and, memory.ramTest.mask | alignmentMask);
-    return;
+  if (test) {
+    if (test.value !== 0) code.with(Op.xor, test.value);
+    return code.with(Op.and, test.mask | alignmentMask);
   }
   code.with(Op.shrU, PAGE_BITS).access(MemoryOp.load8U, memory.privateBase + Area.pageFlags);
-  code.with(Op.and, PageFlag.ram).op(Op.eqz);
-  if (alignmentMask !== 0) code.get(Local.address).with(Op.and, alignmentMask).op(Op.or);
+  code.with(Op.and, directFlag(access)).op(Op.eqz);
+  return alignmentMask === 0 ? code : code.get(Local.address).with(Op.and, alignmentMask).op(Op.or);
 }
 
 /** The marks of the granules from the address to `reachBytes` past it, and perhaps of one more. */

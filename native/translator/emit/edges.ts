@@ -2,8 +2,7 @@
 import type { Location } from "../../../iss/instruction.js";
 import { FLAGS_SHIFT } from "../../../iss/usage.js";
 import type { Label } from "../../wasm/code.js";
-import { Op } from "../../wasm/opcodes.js";
-import { counterValue, labelValue, Local } from "../abi.js";
+import { labelValue, Local } from "../abi.js";
 import { isLoopHead, type Facts } from "../analysis.js";
 import type { Node } from "../graph.js";
 import { classifyEdge, isScope, type Scope, type Structure } from "../structure.js";
@@ -69,10 +68,8 @@ export class Edges {
   }
 
   private checkBudget(location: Location, marginCycles: number): void {
-    const { emitter } = this;
-    const least = counterValue(marginCycles + emitter.state.cycles, emitter.state.instructions);
-    emitter.code.get(Local.counter).i64(least).op(Op.ltS64);
-    emitter.exitIf("budget", location);
+    this.emitter.pushIsShortOf(marginCycles);
+    this.emitter.exitIf("budget", location);
   }
 
   /** The first edge proposes a state, and each later one gives up what it lacks, or loads what others have not stored. */

@@ -10,9 +10,10 @@ import { State } from "./state.js";
 
 /**
  * `access`: an address needs the interpreter. `stack`: SP is not in plain RAM. `table`: a jump table led somewhere
- * new; the destination is in the core's state, and the site's location is the one after the jump.
+ * new; the destination is in the core's state, and the site's location is the one after the jump. `jumped`: like
+ * `budget`, with the destination in the core's state.
  */
-export type ExitReason = "budget" | "cold" | "system" | "access" | "stack" | "table" | "watchedReturn";
+export type ExitReason = "budget" | "cold" | "system" | "access" | "stack" | "table" | "watchedReturn" | "jumped";
 
 /** A place where translated code hands over. Its cycles and instructions have not been taken from the counter. */
 export interface ExitSite {
@@ -37,6 +38,10 @@ export class Emitter {
   readonly code = new Code();
   readonly sites: ExitSite[] = [];
   state = new State();
+  /** That of the node being written. */
+  marginCycles = 0;
+  /** Whether the instruction being written may take cycles that the margin does not cover. */
+  mayOverspend = false;
 
   constructor(
     readonly core: Core,
@@ -105,6 +110,11 @@ export class Emitter {
     if (amount !== 0) this.code.get(Local.counter).i64(amount).op(Op.sub64).set(Local.counter);
     this.state.cycles = owedCycles;
     this.state.instructions = owedInstructions;
+  }
+
+  pushIsShortOf(marginCycles: number): Code {
+    const least = counterValue(marginCycles + this.state.cycles, this.state.instructions);
+    return this.code.get(Local.counter).i64(least).op(Op.ltS64);
   }
 
   /** Emits code that is run if the value on the stack is not zero, and that does not come back. */

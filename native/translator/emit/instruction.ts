@@ -7,6 +7,7 @@ import { Op } from "../../wasm/opcodes.js";
 import { emitAlu, emitReadStatus, emitSelectingAlu, emitWriteStatus } from "./alu.js";
 import type { Emitter } from "./emitter.js";
 import { evaluateFlags, pushCondition } from "./flags.js";
+import { emitFetch } from "./memory-timing.js";
 import { emitEarlyTermination, emitMultiply, emitMultiplyLong } from "./multiply.js";
 import { UNCHECKED } from "./state.js";
 import { emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
@@ -15,19 +16,27 @@ import { emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
 export function emitInstruction(emitter: Emitter, instruction: Instruction): void {
   const { action, condition } = instruction;
   const { timing } = emitter.core;
-  if (condition === Condition.always) return emitExecuted(emitter, instruction);
+  emitFetch(emitter, instruction.location);
+  if (condition === Condition.always) return emitStraight(emitter, instruction);
   const takesSameTime = cyclesOf(timing.executed(action)) === cyclesOf(timing.skipped);
   if (action.kind !== "alu" || action.setsFlags || !takesSameTime || action.rd === SP) {
     return emitGuarded(emitter, instruction);
   }
   emitter.state.constants[PC] = instruction.pcValue;
   emitSelectingAlu(emitter, action, condition);
-  countSkipped(emitter);
+  countSkipped(emitter, instruction);
 }
 
-export function countSkipped({ state, core }: Emitter): void {
-  state.cycles += cyclesOf(core.timing.skipped);
+export function countSkipped({ state, core }: Emitter, { location }: Instruction): void {
+  state.cycles += core.cyclesAt(location, core.timing.skipped);
   state.instructions++;
+}
+
+function emitStraight(emitter: Emitter, instruction: Instruction): void {
+  emitExecuted(emitter, instruction);
+  if (!emitter.mayOverspend) return;
+  emitter.pushIsShortOf(emitter.marginCycles);
+  emitter.exitIf("budget", instruction.next);
 }
 
 /** Whatever its condition. */
@@ -35,11 +44,12 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   const { action } = instruction;
   const cost = emitter.core.timing.executed(action);
   emitter.state.constants[PC] = instruction.pcValue;
+  emitter.mayOverspend = false;
   if (cost.earlyTermination) emitEarlyTermination(emitter, cost.earlyTermination);
   emitAction(emitter, instruction);
 
   const { state } = emitter;
-  state.cycles += cyclesOf(cost);
+  state.cycles += emitter.core.cyclesAt(instruction.location, cost);
   state.instructions++;
   if (usageOf(instruction).writes & (1 << SP)) {
     const bytes = stackAdjustmentBytes(action);
@@ -55,11 +65,11 @@ function emitGuarded(emitter: Emitter, instruction: Instruction): void {
   evaluateFlags(emitter, writes >> FLAGS_SHIFT);
   const skipped = emitter.state;
   const executed = skipped.copy();
-  countSkipped(emitter);
+  countSkipped(emitter, instruction);
 
   emitter.code.if();
   emitter.state = executed;
-  emitExecuted(emitter, instruction);
+  emitStraight(emitter, instruction);
   emitter.flush(writes & ~skipped.resident);
   evaluateFlags(emitter, (writes & skipped.resident) >> FLAGS_SHIFT);
   emitter.settleCounter(skipped.cycles, skipped.instructions);

@@ -12,6 +12,7 @@ import type { Edges } from "./edges.js";
 import type { Emitter, ExitReason } from "./emitter.js";
 import { pushCondition } from "./flags.js";
 import { countSkipped, emitExecuted, emitInstruction } from "./instruction.js";
+import { emitFetch, emitRefillWaits } from "./memory-timing.js";
 import { State } from "./state.js";
 
 /** More guesses than this are told apart by a hash. */
@@ -33,11 +34,12 @@ export class Jumps {
     const { emitter } = this;
     const last = instructions.at(-1);
     for (const instruction of instructions) if (!jump || instruction !== last) emitInstruction(emitter, instruction);
+    if (jump) emitFetch(emitter, last!.location);
     if (jump && last!.condition === Condition.always) return this.emitJump(last!, jump, scope);
     if (jump) {
       pushCondition(emitter, last!.condition);
       emitter.divert(() => this.emitJump(last!, jump, scope));
-      countSkipped(emitter);
+      countSkipped(emitter, last!);
     }
     if (straight) this.go(straight, scope);
     else emitter.exit("system", last?.next ?? location);
@@ -47,6 +49,11 @@ export class Jumps {
     const { emitter } = this;
     emitExecuted(emitter, instruction);
     const known = this.locateDestination(instruction);
+    emitRefillWaits(emitter, known);
+    if (emitter.mayOverspend) {
+      emitter.pushIsShortOf(emitter.marginCycles);
+      emitter.divert(() => this.exitToDestination("jumped", instruction));
+    }
     if (jump.observed) {
       emitter.flush();
       pushIsWatchedReturn(emitter.code, emitter.core.stateAddress, Local.target);

@@ -3,7 +3,7 @@ import type { Core } from "../../../iss/core.js";
 import type { Location } from "../../../iss/instruction.js";
 import { encodeModule } from "../../wasm/module.js";
 import { Op } from "../../wasm/opcodes.js";
-import { Import, labelValue, Local, LOCALS, MAX_CALL_DEPTH, TypeIndex, TYPES } from "../abi.js";
+import { Import, IMPORTS, labelValue, Local, LOCALS, MAX_CALL_DEPTH, TypeIndex, TYPES } from "../abi.js";
 import { analyse } from "../analysis.js";
 import type { Node } from "../graph.js";
 import type { Entry } from "../runtime.js";
@@ -28,7 +28,7 @@ export const REGION_EXPORT = "run";
 
 export function emitRegion(root: Node, core: Core, rules: EmitRules): RegionModule {
   const layout = structure(root);
-  const facts = analyse(layout, core.timing);
+  const facts = analyse(layout, core);
   const emitter = new Emitter(core, rules);
   const { code } = emitter;
   const edges = new Edges(emitter, layout, facts);
@@ -50,6 +50,7 @@ export function emitRegion(root: Node, core: Core, rules: EmitRules): RegionModu
       const state = edges.stateAt(item);
       if (state) {
         emitter.state = state;
+        emitter.marginCycles = facts.get(item)!.marginCycles;
         jumps.emitNode(item, scope);
       }
     }
@@ -67,10 +68,7 @@ export function emitRegion(root: Node, core: Core, rules: EmitRules): RegionModu
 
   const bytes = encodeModule({
     types: TYPES,
-    imports: [
-      { name: "dispatch", type: TypeIndex.region },
-      { name: "settleFlags", type: TypeIndex.procedure },
-    ],
+    imports: IMPORTS,
     functions: [{ name: REGION_EXPORT, type: TypeIndex.region, locals: LOCALS, code }],
     tableSize: jumps.links.length,
   });

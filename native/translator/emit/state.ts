@@ -13,6 +13,8 @@ export class State {
   flagForms: number[] = [FlagForm.value, FlagForm.value, FlagForm.value, FlagForm.value];
   /** How far SP may be from a value that was checked. */
   stackDriftBytes: Range = UNCHECKED;
+  /** The filter entry of the line that the instruction cache is known to have. */
+  fetchedLine: number | undefined = undefined;
   /** Spent, but not yet taken from the counter. */
   cycles = 0;
   instructions = 0;
@@ -24,6 +26,7 @@ export class State {
     copy.constants = this.constants.slice();
     copy.flagForms = this.flagForms.slice();
     copy.stackDriftBytes = this.stackDriftBytes;
+    copy.fetchedLine = this.fetchedLine;
     copy.cycles = this.cycles;
     copy.instructions = this.instructions;
     return copy;
@@ -36,6 +39,7 @@ export class State {
     this.constants = this.constants.map((value, register) =>
       this.resident & (1 << register) && value === other.constants[register] ? value : undefined,
     );
+    if (this.fetchedLine !== other.fetchedLine) this.fetchedLine = undefined;
     const [mine, theirs] = [this.stackDriftBytes, other.stackDriftBytes];
     this.stackDriftBytes = { low: Math.min(mine.low, theirs.low), high: Math.max(mine.high, theirs.high) };
   }

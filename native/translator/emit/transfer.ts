@@ -1,12 +1,14 @@
 /** Loads and stores. */
 import { PC, SP, storedBias, type Instruction, type Swap } from "../../../iss/instruction.js";
 import type { Transfer, TransferMultiple, WidthBytes } from "../../../iss/instruction.js";
+import { PAGE_BITS, PageFlag } from "../../../iss/memory/layout.js";
 import { constantOffsetBytes } from "../../../iss/usage.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
-import { checkAccess, checkAwkwardAccess, checkConstantAccess, checkStack } from "./address-checks.js";
-import { isNearStackPointer, type Access } from "./address-checks.js";
+import { checkAccess, checkConstantAccess, checkStack } from "./address-checks.js";
+import { isNearStackPointer } from "./address-checks.js";
 import type { Emitter } from "./emitter.js";
+import { directFlag, type Access } from "./memory-timing.js";
 import { pushOperand } from "./shifter.js";
 
 const LOADS = { 1: MemoryOp.load8U, 2: MemoryOp.load16U, 4: MemoryOp.load };
@@ -26,14 +28,22 @@ export function emitTransfer(emitter: Emitter, instruction: Instruction<Transfer
   const offsetBytes = constantOffsetBytes(action);
   if (kind === "load" && rn === PC && widthBytes === 4 && offsetBytes !== undefined) {
     const literal = emitter.rules.literal((instruction.pcValue + offsetBytes) >>> 0);
-    if (literal !== undefined) return emitter.setConstant(rt, literal);
+    const isDirect =
+      emitter.core.memory.pageFlags[(instruction.pcValue + offsetBytes) >>> PAGE_BITS] & PageFlag.directRead;
+    if (literal !== undefined && isDirect) return emitter.setConstant(rt, literal);
   }
   const pushIndexed = (): void => {
     emitter.push(rn);
     pushOperand(emitter, action.offset).op(action.subtracts ? Op.sub : Op.add);
   };
 
-  const access = { location, widthBytes, spanBytes: widthBytes, writes: kind === "store" };
+  const access = {
+    location,
+    widthBytes,
+    spanBytes: widthBytes,
+    writes: kind === "store",
+    stored: rt === PC ? undefined : rt,
+  };
   let place: Place;
   if (preIndexed && offsetBytes === undefined) {
     pushIndexed();
@@ -54,7 +64,7 @@ export function emitTransfer(emitter: Emitter, instruction: Instruction<Transfer
 
 export function emitSwap(emitter: Emitter, { action, location }: Instruction<Swap>): void {
   const { widthBytes, rt, rm, rn } = action;
-  const place = locate(emitter, rn, 0, { location, widthBytes, spanBytes: widthBytes, writes: true });
+  const place = locate(emitter, rn, 0, { location, widthBytes, spanBytes: widthBytes, writes: true, swaps: true });
   pushLoaded(emitter, place, widthBytes, false);
   store(emitter, place, widthBytes, rm, 0);
   emitter.pop(rt);
@@ -103,7 +113,8 @@ function locate(emitter: Emitter, base: number, offsetBytes: number, access: Acc
   if (constant !== undefined && !emitter.rules.isAwkward(location)) {
     const address = (constant + offsetBytes) >>> 0;
     const last = address + spanBytes - 1;
-    if (address % widthBytes === 0 && last < 2 ** 32 && core.memory.isRam(address) && core.memory.isRam(last)) {
+    const flags = core.memory.pageFlags[address >>> PAGE_BITS] & core.memory.pageFlags[last >>> PAGE_BITS];
+    if (address % widthBytes === 0 && last < 2 ** 32 && flags & directFlag(access)) {
       code.i32(address).set(Local.address);
       checkConstantAccess(emitter, access);
       return { offsetBytes: 0, mayBeUnaligned: false };
@@ -117,7 +128,7 @@ function locate(emitter: Emitter, base: number, offsetBytes: number, access: Acc
 function checkPushed(emitter: Emitter, access: Access): Place {
   const awkward = access.spanBytes === access.widthBytes && emitter.rules.isAwkward(access.location);
   emitter.code.set(Local.address);
-  (awkward ? checkAwkwardAccess : checkAccess)(emitter, access);
+  checkAccess(emitter, access, awkward);
   return { offsetBytes: 0, mayBeUnaligned: awkward && access.widthBytes > 1 };
 }
 

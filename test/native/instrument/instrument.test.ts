@@ -1,7 +1,8 @@
 import binaryen from "assemblyscript/binaryen";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { HOOK_TABLE, instrument, UnknownFeature, wrapHook } from "../../../native/instrument/instrument.js";
+import { HOOK_TABLE, instrument, UnknownFeature } from "../../../native/instrument/instrument.js";
+import { installHook } from "../../../native/instrument/rewrite.js";
 
 const COUNTERS = 0x100000;
 const memory = new WebAssembly.Memory({ initial: 65536, maximum: 65536 });
@@ -69,10 +70,7 @@ test("every kind of store is announced before it happens", () => {
 
   const twin = exportsOf(instrument(wasm, COUNTERS, true).wasm);
   const seen: number[][] = [];
-  twin[HOOK_TABLE].set(
-    0,
-    wrapHook(memory, (address, length) => seen.push([address, length, bytes[address]])),
-  );
+  installHook(twin[HOOK_TABLE], memory, (address, length) => seen.push([address, length, bytes[address]]));
   twin.f();
   expect(seen).toEqual([
     [0x13, 1, 0],

@@ -10,6 +10,8 @@ test.each([
   { firstSeed: 1e6, policy: "auto", hotRuns: 2 },
   { firstSeed: 2e6, policy: "auto", hotRuns: 12 },
   { firstSeed: 3e6, policy: "auto", hotRuns: 4, picks: true },
+  { firstSeed: 4e6, policy: "auto", hotRuns: 3, timed: true },
+  { firstSeed: 5e6, policy: "all", hotRuns: 4, timed: true },
 ] as const)(
   "random programs leave the interpreter's state at every stop: %j",
   ({ firstSeed, ...challenger }) => {
@@ -22,7 +24,7 @@ test.each([
       instructions += other.core.instructions;
       nativeInstructions += other.nativeInstructions;
     }
-    expect(nativeInstructions / instructions).toBeGreaterThan(0.4);
+    expect(nativeInstructions / instructions).toBeGreaterThan("timed" in challenger ? 0.25 : 0.4);
   },
   Infinity,
 );

@@ -19,6 +19,8 @@ const STOPS_PER_EPISODE = 8;
 export interface Challenger extends Pick<RigOptions, "policy" | "hotRuns"> {
   /** Picks some of the routines, whose calls and cycles are then compared too. */
   picks?: boolean;
+  /** With wait states, caches and devices. */
+  timed?: boolean;
 }
 
 export class Duel {
@@ -36,7 +38,11 @@ export class Duel {
     const random = (this.random = new Random(seed));
     const world = (this.world = new World(random));
     this.program = new Program(random, world);
-    const options = { ram: world.ram, abortsOnUnmapped: random.chance(0.8) };
+    const options = {
+      ram: world.ram,
+      abortsOnUnmapped: random.chance(0.8),
+      timingSeed: challenger.timed ? seed : undefined,
+    };
     this.rigs = [new Rig({ ...options, policy: "none" }), new Rig({ ...options, ...challenger })];
 
     const data = new Uint8Array(Uint32Array.from({ length: 256 }, () => random.value()).buffer);

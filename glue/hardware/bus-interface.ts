@@ -1,0 +1,130 @@
+import type { Core } from "../../iss/core.js";
+import { printable } from "../../iss/elf/printable.js";
+import { AccessBits, countOf, STALLED, widthOf } from "../../iss/memory/access.js";
+import { Slot } from "../../iss/memory/layout.js";
+import { UnmappedAccess } from "../../iss/memory/memory.js";
+import type { AddressMap } from "../../kernel/hardware/bus/address-map.js";
+import type { Master } from "../../kernel/hardware/bus/bus.js";
+import { Payload } from "../../kernel/hardware/transport.js";
+import type { CoreWrapper } from "../machine/core-wrapper.js";
+import type { Wrapper } from "../machine/wrapper.js";
+
+/**
+ * A core as a master of the bus. An instruction's first cycle is the address phase, and each item has one more; what
+ * the transaction takes beyond that stalls the core.
+ */
+export class BusInterface {
+  private readonly payload = new Payload();
+  private readonly core: Core;
+  /** A transaction has ended, and its instruction has yet to hear of it. */
+  private answered = false;
+  private failure: unknown = undefined;
+  private addedCycles = 0;
+
+  constructor(
+    private readonly owner: CoreWrapper,
+    private readonly wrapper: Wrapper,
+    private readonly master: Master,
+    private readonly map: AddressMap,
+    private readonly busClockHz: number,
+  ) {
+    this.core = owner.processor.core;
+    this.payload.core = wrapper.cores.indexOf(owner);
+  }
+
+  /** For an instruction that starts at `cycles`. Returns like `MemorySystem.access`. */
+  access(address: number, access: number, cycles: number): number {
+    if (!this.answered) {
+      if (!this.owner.processor.mayInteractAt(cycles)) return STALLED;
+      this.fill(address, access);
+      if (!this.attempt(access, () => this.transportAtOnce(cycles))) return this.request(access, cycles);
+    }
+    return this.finish(access);
+  }
+
+  /** For memory whose time the caches tell. */
+  accessUntimed(address: number, access: number): number {
+    if (!this.answered) {
+      this.fill(address, access);
+      this.master.transportUntimed(this.payload);
+      this.addedCycles = 0;
+    }
+    return this.finish(access);
+  }
+
+  private fill(address: number, access: number): void {
+    const { payload } = this;
+    payload.command = access & AccessBits.swaps ? "swap" : access & AccessBits.writes ? "write" : "read";
+    payload.widthBytes = widthOf(access);
+    payload.address = (address & -payload.widthBytes) >>> 0;
+    payload.beats = countOf(access);
+    payload.response = "ok";
+    for (let beat = 0; beat < payload.beats; beat++) payload.data[beat] = this.core.words[Slot.written + beat];
+  }
+
+  /** An error must not unwind translated code, so it is kept for the interpreter. */
+  private attempt(access: number, transport: () => boolean): boolean {
+    if ((access & AccessBits.translated) === 0) return transport();
+    try {
+      return transport();
+    } catch (error) {
+      this.failure = error;
+      return true;
+    }
+  }
+
+  private transportAtOnce(cycles: number): boolean {
+    const { owner, wrapper, master, payload } = this;
+    if (wrapper.sync.quantum) {
+      this.noteEnd(Math.ceil((master.transportDecoupled(payload) * owner.edges.hz) / this.busClockHz));
+      return true;
+    }
+    if (wrapper.sync.kind === "lockstep") return false;
+    if (!master.transportAlone(payload, owner.edges.psUntil(cycles), wrapper.psUntilOthers(owner))) return false;
+    this.noteEnd(owner.edges.firstFrom(0) - cycles);
+    owner.planAhead();
+    return true;
+  }
+
+  /** The core first has to wait until the kernel is at its time. */
+  private request(access: number, cycles: number): number {
+    const { owner } = this;
+    if (access & AccessBits.translated || owner.edges.psUntil(cycles) > 0) return STALLED;
+    owner.state = "onBus";
+    this.master.request(this.payload, () => {
+      this.noteEnd(owner.edges.firstFrom(0) - cycles);
+      this.answered = true;
+      owner.state = "answered";
+      this.wrapper.wake();
+    });
+    return STALLED;
+  }
+
+  private noteEnd(elapsedCycles: number): void {
+    const { command, beats } = this.payload;
+    this.addedCycles = Math.max(0, elapsedCycles - 1 - (command === "swap" ? 2 : beats));
+    this.owner.onTransaction?.();
+  }
+
+  private finish(access: number): number {
+    const { payload, core, failure } = this;
+    const failed = failure !== undefined || payload.response !== "ok";
+    this.answered = failed && (access & AccessBits.translated) !== 0;
+    if (this.answered) return STALLED;
+    if (failed) throw failure ?? this.describeError();
+    if (payload.command !== "write") {
+      const { bytes, halfwords, words } = core.memory;
+      const items = payload.widthBytes === 4 ? words : payload.widthBytes === 2 ? halfwords : bytes;
+      for (let beat = 0; beat < payload.beats; beat++)
+        items[payload.address / payload.widthBytes + beat] = payload.data[beat];
+    }
+    return this.addedCycles + core.endEngineBy(this.owner.processor.undisturbedUntilCycles);
+  }
+
+  private describeError(): UnmappedAccess {
+    const { command, address } = this.payload;
+    const target = this.map.find(address)?.target;
+    const refusal = target && printable(`which ${target.name} answers with a bus error`);
+    return new UnmappedAccess(command === "read" ? "read" : "write", address, true, refusal);
+  }
+}

@@ -1,0 +1,97 @@
+/** Builds a platform's processors: each one's memory, image and cores. */
+import { hex32 } from "../../iss/bits.js";
+import type { Image } from "../../iss/elf/image.js";
+import { printable } from "../../iss/elf/printable.js";
+import { InputError } from "../../iss/errors.js";
+import { TargetMemory } from "../../iss/memory/memory.js";
+import type { Region } from "../../iss/memory/regions.js";
+import type { LoadOptions } from "../api.js";
+import { readImage } from "../image-file.js";
+import { DEFAULT_CLOCK_HZ, DEFAULT_CPU, loadImage, placeInRegions, resetCore } from "../machine/boot.js";
+import { Guest } from "../machine/guest.js";
+import { Program } from "../machine/program.js";
+import type { Wrapper } from "../machine/wrapper.js";
+import type { Platform, ProcessorDescription } from "../platform/description.js";
+import { cachesOf } from "./caches.js";
+import { isExposedToCores } from "./devices.js";
+
+export interface BuiltProcessor {
+  name: string;
+  program: Program;
+  guests: Guest[];
+}
+
+export function isSeenBy(processorName: string): (part: { processor?: string }) => boolean {
+  return ({ processor = processorName }) => processor === processorName;
+}
+
+export function buildProcessors(
+  platform: Platform,
+  loaded: { name: string; image: Image },
+  wrapper: Wrapper,
+  options: LoadOptions,
+): BuiltProcessor[] {
+  const memories = platform.processors.map((description) => memoryFor(description, platform, wrapper));
+  const reader = platform.processors.find(({ image }) => image === undefined);
+  const built = platform.processors.map((description, index): BuiltProcessor => {
+    const { name, coreNames, pick, background } = description;
+    const { name: imageName, image } = description.image === undefined ? loaded : readImage(description.image);
+    const memory = memories[index];
+    memory.mirrors = memories.filter((other) => other !== memory);
+    requireRoom(image, imageName, memory, `the processor ${name} of ${platform.name}`);
+    loadImage(image, memory);
+
+    // The command line is about the image that it names.
+    const isLoadedImage = description.image === undefined;
+    const given = isLoadedImage ? options : {};
+    const cpu = (given.cpu ?? description.cpu ?? DEFAULT_CPU).toLowerCase();
+    const clockHz = given.clockHz ?? description.clockHz ?? options.clockHz ?? DEFAULT_CLOCK_HZ;
+    const args = given.args?.length ? given.args : description.args;
+    const streams = description === reader ? {} : { stdin: undefined, onStdinRead: undefined };
+    const program = new Program(
+      { imageName, image, memory, cpu, clockHz, isLoadedImage, pick, background },
+      { ...options, ...streams, args },
+    );
+    const guests = coreNames.map((coreName, place) => {
+      const heap = placeInRegions(image.segments, memory.regions, place, coreNames.length);
+      const core = resetCore(image, memory, cpu, heap, { index: place, count: coreNames.length });
+      const guest = new Guest({ name: coreName, core, heap, program, around: wrapper, onPlatform: true, options });
+      guest.wrapper.onInterrupt =
+        options.onInterrupt && ((cycles, timePs) => options.onInterrupt!({ core: coreName, cycles, timePs }));
+      wrapper.cores.push(guest.wrapper);
+      return guest;
+    });
+    return { name, program, guests };
+  });
+  wrapper.current = wrapper.cores[0];
+  for (const { program } of built)
+    program.semihost.shareConsoleOf(built[platform.processors.indexOf(reader!)].program.semihost);
+  return built;
+}
+
+function memoryFor({ name, coreNames }: ProcessorDescription, platform: Platform, { sync }: Wrapper): TargetMemory {
+  const [cachesCode, cachesData] = (["data", "instructions"] as const).map(
+    (lacks) => cachesOf(platform, name, lacks).length > 0,
+  );
+  const regions = platform.memories
+    .filter(isSeenBy(name))
+    .map((memory): Region => ({ ...memory, cached: memory.cached && cachesData }));
+  // Undoing a core's stores would also undo what its neighbours have built on them, and caches cannot be undone.
+  const maySpeculate = sync.kind === "exact" && coreNames.length === 1 && !cachesCode && !cachesData;
+  const logsStores = maySpeculate && isExposedToCores(coreNames[0], platform.devices);
+  return new TargetMemory(regions, { devices: platform.devices.filter(isSeenBy(name)), cachesCode, logsStores });
+}
+
+function requireRoom({ segments }: Image, imageName: string, memory: TargetMemory, owner: string): void {
+  for (const { loadAddress, runAddress, bytes, memoryBytes } of segments) {
+    for (const [start, sizeBytes] of [
+      [loadAddress, bytes.length],
+      [runAddress, memoryBytes],
+    ]) {
+      for (let at = start; at < start + sizeBytes; at += 4096 - (at % 4096)) {
+        if (!memory.isRam(at))
+          throw new InputError(printable(`${imageName} has a segment at ${hex32(at)}, where ${owner} has no memory`));
+      }
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { printable } from "../../iss/elf/printable.js";
+import { GuestFault, InputError } from "../../iss/errors.js";
+import type { CoreState, RegisterName } from "../api.js";
+import { checkAddress, checkBytes, checkChoice, checkInteger } from "../options.js";
+import type { Guest } from "./guest.js";
+import { readRegister, writeRegister } from "./register-access.js";
+
+/** One core's registers and memory, for the library's users. */
+export class GuestState implements CoreState {
+  constructor(protected readonly guest: Guest) {}
+
+  readRegister(name: RegisterName): number {
+    return readRegister(this.guest.processor.core.registers, name);
+  }
+
+  writeRegister(name: RegisterName, value: number): void {
+    writeRegister(this.guest.processor.core.registers, name, value);
+  }
+
+  readMemory(address: number, lengthBytes: number): Uint8Array {
+    this.requireRam(address, lengthBytes);
+    return this.guest.processor.core.memory.read(address, lengthBytes).slice();
+  }
+
+  writeMemory(address: number, bytes: Uint8Array): void {
+    checkBytes("what is written", bytes);
+    this.requireRam(address, bytes.length);
+    this.guest.processor.core.memory.write(address, bytes);
+  }
+
+  addressOf(symbol: string): number {
+    const [address, ...others] = new Set(this.guest.image.symbols.findSymbols(symbol).map((found) => found.address));
+    if (address === undefined) throw new InputError(`the image has no symbol "${printable(symbol)}"`);
+    if (others.length === 0) return address;
+    throw new InputError(`the image has several symbols "${printable(symbol)}"; say which, as in file.c:name`);
+  }
+
+  setInterrupt(line: "irq" | "fiq", asserted: boolean): void {
+    checkChoice("the interrupt line", line, ["irq", "fiq"]);
+    this.guest.wrapper.setInterrupt(line, asserted);
+  }
+
+  private requireRam(address: number, lengthBytes: number): void {
+    checkAddress(address);
+    checkInteger("a length", lengthBytes, 0, 2 ** 32);
+    try {
+      this.guest.processor.core.memory.requireRam(address, lengthBytes, "read");
+    } catch (error) {
+      throw error instanceof GuestFault ? new InputError(error.message.replace(/^read from/, "access to")) : error;
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import type { Image } from "../../iss/elf/image.js";
+import type { LoadOptions, PlatformReport } from "../api.js";
+import type { Sync } from "../sync/mode.js";
+import { DEFAULT_CLOCK_HZ, DEFAULT_CPU, memoryAround, placeHeapAndStack, resetCore } from "./boot.js";
+import { Guest } from "./guest.js";
+import { Program } from "./program.js";
+import { Wrapper } from "./wrapper.js";
+
+/** Everything that one simulation runs. */
+export interface Machine {
+  wrapper: Wrapper;
+  programs: Program[];
+  /** In the order of `wrapper.cores`. */
+  guests: Guest[];
+  reportPlatform?(): PlatformReport;
+}
+
+/** Without a platform: one core, on RAM wherever the image needs it. */
+export function bareMachine(imageName: string, image: Image, sync: Sync, options: LoadOptions): Machine {
+  const [cpu, clockHz] = [options.cpu?.toLowerCase() ?? DEFAULT_CPU, options.clockHz ?? DEFAULT_CLOCK_HZ];
+  const heap = placeHeapAndStack(image.segments);
+  const memory = memoryAround(image, heap, options.ram ?? []);
+  const core = resetCore(image, memory, cpu, heap);
+  const program = new Program({ imageName, image, memory, cpu, clockHz, isLoadedImage: true }, options);
+  const wrapper = new Wrapper(sync);
+  const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform: false, options });
+  wrapper.cores.push((wrapper.current = guest.wrapper));
+  return { wrapper, programs: [program], guests: [guest] };
+}

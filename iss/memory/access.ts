@@ -1,0 +1,61 @@
+/** How an engine asks for an access that it cannot simply make. */
+
+/** A description is one small integer, so that translated code can pass it. */
+export const enum AccessBits {
+  writes = 1,
+  /** With `writes`: a read and a write of one item. */
+  swaps = 2,
+  /** Translated code cannot throw or wait, so it gets `STALLED` instead and leaves the instruction to the interpreter. */
+  translated = 4,
+  /** `Slot.written` has not been filled. */
+  lacksData = 8,
+  widthShift = 4,
+  countShift = 7,
+}
+
+export function describeAccess(kind: "read" | "write" | "swap", widthBytes: number, count = 1): number {
+  const bits = kind === "read" ? 0 : kind === "write" ? AccessBits.writes : AccessBits.writes | AccessBits.swaps;
+  return bits | (widthBytes << AccessBits.widthShift) | (count << AccessBits.countShift);
+}
+
+export const widthOf = (access: number): number => (access >> AccessBits.widthShift) & 7;
+export const countOf = (access: number): number => access >> AccessBits.countShift;
+
+/** The instruction cannot run yet, and has had no effect. */
+export const STALLED = -1;
+
+/**
+ * What lies beyond a core: caches and the bus. Each method is called before the instruction has any effect, with what
+ * is left of the engine's budget, and returns the cycles to take from that, or `STALLED`.
+ */
+export interface MemorySystem {
+  /**
+   * The engine makes the access to target memory afterwards, so what a device gives is put there. What the instruction
+   * writes is in the core's `Slot.written`.
+   */
+  access(address: number, access: number, cyclesLeft: number): number;
+  /** A miss stalls the core before the instruction starts, so an interrupt can come between the two. */
+  fetch(address: number, cyclesLeft: number): number;
+}
+
+export const enum FilterBits {
+  valid = 1,
+  writable = 2,
+}
+
+/** The line that each set of a first-level cache has used last. Using it again is a hit that changes nothing. */
+export interface LineFilter {
+  lineBits: number;
+  /** Addresses of lines, with `FilterBits`. Their number is a power of two. */
+  entries: Int32Array;
+  /** One counter, of the data accesses that it has answered. */
+  hits: Float64Array;
+}
+
+export function filterIndex({ lineBits, entries }: LineFilter, address: number): number {
+  return (address >>> lineBits) & (entries.length - 1);
+}
+
+export function filterEntry({ lineBits }: LineFilter, address: number): number {
+  return (address & (-1 << lineBits)) | FilterBits.valid;
+}

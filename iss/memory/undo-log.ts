@@ -1,0 +1,44 @@
+import { Area } from "./layout.js";
+import type { TargetMemory } from "./memory.js";
+
+/** The log's first word is the offset of its next entry, or 0 while it is off. An entry is an address and its old word. */
+export const UNDO_ENTRY_BYTES = 8;
+/** A cycle stores at most one word. The rest is room for the last instruction, and for those that are tried twice. */
+export const MAX_UNDO_CYCLES = Area.pageFlags / UNDO_ENTRY_BYTES / 4;
+
+/** The old contents of what a core has stored, kept by both engines. It needs a memory made with `logsStores`. */
+export class UndoLog {
+  private readonly log: Int32Array;
+
+  constructor(private readonly memory: TargetMemory) {
+    this.log = new Int32Array(memory.wasm.buffer, memory.privateBase + Area.undoLog, Area.pageFlags / 4);
+  }
+
+  start(): void {
+    this.log[0] = UNDO_ENTRY_BYTES;
+  }
+
+  stop(): void {
+    this.log[0] = 0;
+  }
+
+  note(address: number, count: number): void {
+    const { log } = this;
+    if (log[0] === 0) return;
+    for (let index = 0; index < count; index++, log[0] += UNDO_ENTRY_BYTES) {
+      const wordAddress = (address & ~3) + 4 * index;
+      log[log[0] >> 2] = wordAddress;
+      log[(log[0] >> 2) + 1] = this.memory.words[wordAddress >>> 2];
+    }
+  }
+
+  /** Puts everything back, and stops. */
+  undo(): void {
+    const { log, memory } = this;
+    for (let index = (log[0] >> 2) - 2; index > 0; index -= 2) {
+      memory.words[log[index] >>> 2] = log[index + 1];
+      memory.code.noteWrite(log[index] >>> 0, 4);
+    }
+    this.stop();
+  }
+}

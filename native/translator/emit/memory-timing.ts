@@ -1,0 +1,96 @@
+/** The cycles that wait states, caches and the bus add. None of this is emitted for plain memory. */
+import type { Location } from "../../../iss/instruction.js";
+import {
+  AccessBits,
+  describeAccess,
+  FilterBits,
+  filterEntry,
+  filterIndex,
+  STALLED,
+} from "../../../iss/memory/access.js";
+import { Area, PAGE_BITS, PageFlag, Slot } from "../../../iss/memory/layout.js";
+import { MemoryOp, Op } from "../../wasm/opcodes.js";
+import { COUNTER_SHIFT, Import, Local } from "../abi.js";
+import type { Emitter } from "./emitter.js";
+
+export interface Access {
+  location: Location;
+  /** Of each item. */
+  widthBytes: number;
+  spanBytes: number;
+  writes: boolean;
+  swaps?: boolean;
+  /** The register that a single transfer moves. Without it, a write cannot reach a device. */
+  stored?: number;
+}
+
+export function directFlag({ writes }: Access): number {
+  return writes ? PageFlag.directWrite : PageFlag.directRead;
+}
+
+/** If the value on the stack is not zero, asks for the access at the address in its local, and pays for it. */
+export function emitAdmitIf(
+  emitter: Emitter,
+  { location, widthBytes, spanBytes, writes, swaps, stored }: Access,
+): void {
+  const { code, core } = emitter;
+  const description = describeAccess(swaps ? "swap" : writes ? "write" : "read", widthBytes, spanBytes / widthBytes);
+  const lacksData = writes && stored === undefined;
+  code.if();
+  emitter.aside(() => {
+    if (writes && stored !== undefined) {
+      code.i32(0);
+      emitter.push(stored).access(MemoryOp.store, emitter.stateAddress(Slot.written));
+    }
+    code.get(Local.address).i32(description | AccessBits.translated | (lacksData ? AccessBits.lacksData : 0));
+    pushCyclesLeft(emitter);
+    code.call(Import.admit);
+    payUnlessStalled(emitter, location);
+  });
+  code.end();
+  emitter.mayOverspend = true;
+  if (core.dataFilter === core.fetchFilter) emitter.state.fetchedLine = undefined;
+}
+
+/** Before the instruction at `location`. */
+export function emitFetch(emitter: Emitter, location: Location): void {
+  const { code, state } = emitter;
+  const filter = emitter.core.fetchFilter;
+  if (!filter || state.fetchedLine === filterEntry(filter, location)) return;
+  state.fetchedLine = filterEntry(filter, location);
+  code.i32(0).access(MemoryOp.load, filter.entries.byteOffset + 4 * filterIndex(filter, location));
+  code.with(Op.and, ~FilterBits.writable).with(Op.ne, state.fetchedLine).if();
+  code.i32(location);
+  pushCyclesLeft(emitter);
+  code.call(Import.fetch);
+  payUnlessStalled(emitter, location);
+  emitter.pushIsShortOf(emitter.marginCycles);
+  emitter.exitIf("system", location);
+  code.end();
+}
+
+/** After a jump, whose destination is `known` or else in its local. */
+export function emitRefillWaits(emitter: Emitter, known: Location | undefined): void {
+  const { code, core } = emitter;
+  if (core.memory.maxRefillWaitCycles === 0) return;
+  if (known !== undefined) return void (emitter.state.cycles += core.memory.refillWaitCycles(known));
+  code.get(Local.counter).get(Local.target).with(Op.shrU, PAGE_BITS).with(Op.shl, 1);
+  code.get(Local.target).with(Op.and, 1).op(Op.or).with(Op.shl, 1);
+  code.access(MemoryOp.load16U, core.memory.privateBase + Area.refillWaits);
+  subtractFromCounter(emitter);
+}
+
+function pushCyclesLeft({ code, state }: Emitter): void {
+  code.get(Local.counter).i64(COUNTER_SHIFT).op(Op.shrU64).op(Op.wrap).with(Op.sub, state.cycles);
+}
+
+function payUnlessStalled(emitter: Emitter, location: Location): void {
+  emitter.code.tee(Local.amount).with(Op.eq, STALLED);
+  emitter.exitIf("system", location);
+  emitter.code.get(Local.counter).get(Local.amount);
+  subtractFromCounter(emitter);
+}
+
+function subtractFromCounter({ code }: Emitter): void {
+  code.op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).op(Op.sub64).set(Local.counter);
+}
