@@ -60,6 +60,12 @@ test.each([
   [["run", hello, "--max-cycles", "1.5"], /--max-cycles/],
   [["run", hello, "--ram", "0x100000000"], /--ram/],
   [["run", hello, "--sync", "loose"], /exact, lockstep/],
+  [["run", hello, "--set", "bus.clock=1MHz"], /--set needs --platform/],
+  [
+    ["profile", hello, "--platform", "realview-eb", "--candidates", "c.json", "--sync", "exact"],
+    /needs --sync quantum/,
+  ],
+  [["sweep", hello, "--platform", "realview-eb", "--vary", "bus.clock=1MHz,2"], /setting bus.clock: "2" is not/],
   [["run", hello, "--root", "gone"], /not a folder/],
   [["disasm", jpeg, "dtc"], /no function matches "dtc"/],
   [["sweep", jpeg, "--native", "all"], /takes functions/],

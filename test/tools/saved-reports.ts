@@ -1,5 +1,5 @@
 /** Made-up reports, for tests that need no run. */
-export const conditions = { host: "host A", sync: "exact", repeats: 3, startedAt: "2026-01-01T00:00:00.000Z" };
+export const conditions = { host: "host A", repeats: 3, startedAt: "2026-01-01T00:00:00.000Z" };
 
 export function row(name: string, errorPercent: number, speedup: number, rest: object = {}) {
   const [engine, timing] = name ? ["c", "fitted"] : ["interpreter", "counted"];
@@ -15,7 +15,17 @@ export function row(name: string, errorPercent: number, speedup: number, rest: o
     errorPercent,
   }));
   const figures = { cycles, errorPercent, hostSeconds: 1 / speedup, speedup, outputMatches: true };
-  return { native, engine, timing, ...figures, functions, command: `tandem run ${name}`, conditions, ...rest };
+  return {
+    native,
+    engine,
+    timing,
+    sync: "exact",
+    ...figures,
+    functions,
+    command: `tandem run ${name}`,
+    conditions,
+    ...rest,
+  };
 }
 
 export function sweepOf(rows: object[], rest: object = {}) {

@@ -1,18 +1,24 @@
 /** The arguments and options that the commands which run a guest share. */
 import { type Command, Option } from "commander";
 import { resolve } from "node:path";
-import type { Fit, LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
+import type { LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
 import { InputError, splitPatterns } from "../../glue/inspect.js";
 import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
 import type { Saved } from "../report/saved.js";
+import { parseSetting } from "./settings.js";
 
-export interface Flags extends Pick<LoadOptions, "cpu" | "sync" | "ram" | "unmapped" | "root" | "allowSystem"> {
+export interface Flags extends Pick<LoadOptions, "cpu" | "ram" | "unmapped" | "root" | "allowSystem"> {
   native?: string[];
   impl?: string[];
   cflags?: string[];
   timing?: string[];
   verify?: boolean;
   saveFit?: string;
+  candidates?: string;
+  platform?: string;
+  set?: [key: string, value: string][];
+  /** A sweep takes each; otherwise the last one counts. */
+  sync?: string[];
   clock?: number;
   maxCycles?: number;
   timeout?: number;
@@ -30,7 +36,9 @@ export interface Job {
   /** Does nothing without `--report`. */
   saveReport(report: Saved): void;
   /** With `--save-fit`. */
-  saveFit?(fit: Fit): void;
+  saveFit?(fit: object): void;
+  /** With `--candidates`. */
+  saveCandidates?(candidates: object): void;
 }
 
 const NATIVE_MODES = ["auto", "none", "all"] as const;
@@ -52,7 +60,7 @@ export function valueOption<Value>(
 }
 
 /** Can be repeated. */
-function listOption<Item>(flags: string, help: string, parse: (text: string) => Item[]): Option {
+export function listOption<Item>(flags: string, help: string, parse: (text: string) => Item[]): Option {
   return valueOption<Item[]>(flags, help, (text, before = []) => [...before, ...parse(text)]);
 }
 
@@ -92,13 +100,18 @@ export function addNativeOptions(command: Command, nativeHelp: string): Command 
 
 export function addRunOptions(command: Command, reportHelp: string): Command {
   const ramHelp = "add RAM in the 256 MiB window of this address; repeatable";
-  const syncHelp = "run by budget (the default), or return to the kernel every cycle";
+  const setHelp = "override a value of the platform, as in caches.l1d.size=16KiB; repeatable";
+  const syncHelp =
+    "how cores and devices keep time: exact (the default), lockstep, quantum:TIME[,mooc=off], or " +
+    "adaptive[:KEY=VALUE,...] with the keys base, min, a, b, c, at and candidates";
   const unmappedHelp = "outside RAM, stop the run (the default) or raise an abort in the guest";
   return command
     .optionsGroup("Target:")
     .option("--cpu <core>", "default: the core that the image names")
     .addOption(valueOption("--clock <frequency>", "such as 48MHz; default: 100MHz", parseFrequencyHz))
-    .addOption(new Option("--sync <mode>", syncHelp).choices(["exact", "lockstep"]))
+    .option("--platform <name|file>", "realview-eb, or a YAML or JSON file of memories, devices, caches and cores")
+    .addOption(listOption("--set <key=value>", setHelp, (text) => [parseSetting(text)]))
+    .addOption(listOption("--sync <mode>", syncHelp, (mode) => [mode.trim()]))
     .addOption(listOption("--ram <address>", ramHelp, (text) => [parseAddress(text)]))
     .addOption(new Option("--unmapped <action>", unmappedHelp).choices(["stop", "abort"]))
     .optionsGroup("Access to the host:")
@@ -113,23 +126,48 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
 
 export async function readJob(image: string, args: string[], flags: Flags): Promise<Job> {
   requireSeparator(args);
-  const { cpu, clock, sync, ram, unmapped, root, allowSystem, impl, timing, verify, maxCycles, timeout } = flags;
+  const { cpu, clock, platform, set, ram, unmapped, root, allowSystem, impl, timing, verify } = flags;
+  if (set && platform === undefined) throw new InputError("--set needs --platform");
+  if (ram && platform !== undefined) throw new InputError("--ram does not go with --platform; give that a memory");
   const pick = { native: readNative(flags.native), impl, cflags: await splitCflags(flags.cflags), timing, verify };
-  const saved = (timing ?? []).flatMap((entry) => /(?:^|=)(?:profile|fitted):(.+)$/s.exec(entry)?.[1] ?? []);
-  const inputFiles = [image, ...(impl ?? []), ...saved, ...args.map((arg) => resolve(root ?? ".", arg))];
-  const { report: reports = [], saveFit } = flags;
-  if (saveFit && reports.some((path) => resolve(path) === resolve(saveFit))) {
-    throw new InputError(`--report and --save-fit both name ${saveFit}`);
-  }
-  const files = (): Promise<typeof import("../output/report-file.js")> => import("../output/report-file.js");
+  const target = { cpu, clockHz: clock, platform, platformSettings: set && Object.fromEntries(set) };
   return {
     image,
-    load: { args, cpu, clockHz: clock, sync, ram, unmapped, root, allowSystem },
+    load: { args, ...target, sync: flags.sync?.at(-1), ram, unmapped, root, allowSystem },
     pick,
-    limits: { maxCycles, timeoutSeconds: timeout },
+    limits: { maxCycles: flags.maxCycles, timeoutSeconds: flags.timeout },
     quiet: flags.quiet ?? false,
-    saveReport: reports.length === 0 ? () => {} : await (await files()).prepareReports(reports, inputFiles),
-    saveFit: saveFit === undefined ? undefined : (await files()).prepareFit(saveFit, inputFiles),
+    ...(await prepareOutputs(flags, listInputFiles(image, args, flags))),
+  };
+}
+
+function listInputFiles(image: string, args: string[], flags: Flags): string[] {
+  const { platform = [], impl = [], timing = [], sync = [], root = "." } = flags;
+  return [
+    image,
+    platform,
+    impl,
+    timing.flatMap((entry) => /(?:^|=)(?:profile|fitted):(.+)$/s.exec(entry)?.[1] ?? []),
+    sync.flatMap((mode) => /[:,]\s*candidates=([^,]+)/.exec(mode)?.[1] ?? []),
+    args.map((arg) => resolve(root, arg)),
+  ].flat();
+}
+
+async function prepareOutputs(
+  { report: reports = [], saveFit, candidates }: Flags,
+  inputFiles: string[],
+): Promise<Pick<Job, "saveReport" | "saveFit" | "saveCandidates">> {
+  for (const [flag, file] of Object.entries({ "--save-fit": saveFit, "--candidates": candidates })) {
+    if (file && reports.some((path) => resolve(path) === resolve(file))) {
+      throw new InputError(`--report and ${flag} both name ${file}`);
+    }
+  }
+  if (reports.length === 0 && saveFit === undefined && candidates === undefined) return { saveReport: () => {} };
+  const { prepareJson, prepareReports } = await import("../output/report-file.js");
+  return {
+    saveReport: await prepareReports(reports, inputFiles),
+    saveFit: saveFit === undefined ? undefined : prepareJson(saveFit, "fit", inputFiles),
+    saveCandidates: candidates === undefined ? undefined : prepareJson(candidates, "candidates", inputFiles),
   };
 }
 

@@ -1,11 +1,15 @@
 import type { Command } from "commander";
+import type { Candidates } from "../../glue/api.js";
+import { InputError } from "../../glue/inspect.js";
 import { parseCount } from "../../glue/units.js";
 import { print } from "../output/streams.js";
-import { profileTable } from "../report/run-view.js";
+import { candidatesTable, profileTable } from "../report/run-view.js";
 import { renderBlocks } from "../report/terminal.js";
 import { GuestConsole } from "./guest-console.js";
 import { addGuestArguments, addRunOptions, type Flags, readJob, valueOption } from "./options.js";
 import { runGuest } from "./run-guest.js";
+
+const CANDIDATES_SYNC = "quantum:10us";
 
 const HELP_END = `
 The table follows the guest's output on stdout.
@@ -14,19 +18,45 @@ Self cycles are spent in the function itself; total cycles include its callees.
 Examples:
   tandem profile app.elf --top 10 -- in.bmp out.jpg
   tandem profile app.elf --report app.profile.json
-  tandem run app.elf --impl stages.ts --timing profile:app.profile.json`;
+  tandem run app.elf --impl stages.ts --timing profile:app.profile.json
+  tandem profile app.elf --platform board.yaml --candidates c.json
+  tandem run app.elf --platform board.yaml --sync adaptive:candidates=c.json`;
+
+type ProfileFlags = Flags & { top: number; callerFilter: boolean };
 
 export function define(command: Command): void {
   command.description("show the calls and cycles of each function").addHelpText("after", HELP_END);
   addGuestArguments(command);
   addRunOptions(command, "save the profile");
   command.addOption(valueOption("--top <count>", "how many functions the table shows", parseCount).default(30));
-  command.action(async (image: string, args: string[], flags: Flags & { top: number }) => {
-    const job = await readJob(image, args, flags);
-    job.load.profile = true;
-    job.pick = { native: "none" };
-    const terminal = new GuestConsole(job.quiet);
-    const profile = await runGuest(job, terminal, (_, simulator) => simulator.profile());
-    print([...terminal.separatorOnStdout(), ...renderBlocks(profileTable(profile, flags.top))]);
+  command
+    .optionsGroup("Adaptive synchronisation:")
+    .option("--candidates <file>", `rank functions for --sync adaptive and save them; default sync: ${CANDIDATES_SYNC}`)
+    .option("--no-caller-filter", "also annotate a function whose callees are candidates")
+    .action(run);
+}
+
+async function run(image: string, args: string[], flags: ProfileFlags): Promise<void> {
+  const job = await readJob(image, args, flags);
+  job.load.profile = true;
+  job.pick = { native: "none" };
+  if (job.saveCandidates) {
+    if (flags.platform === undefined) throw new InputError("--candidates needs --platform");
+    job.load.sync ??= CANDIDATES_SYNC;
+    if (!job.load.sync.startsWith("quantum")) throw new InputError("--candidates needs --sync quantum:TIME, or none");
+  } else if (!flags.callerFilter) {
+    throw new InputError("--no-caller-filter needs --candidates");
+  }
+  const terminal = new GuestConsole(job.quiet);
+  let candidates: Candidates | undefined;
+  const profile = await runGuest(job, terminal, (_, simulator) => {
+    if (job.saveCandidates) candidates = simulator.candidates({ callerFilter: flags.callerFilter });
+    return simulator.profile();
   });
+  try {
+    if (candidates) job.saveCandidates?.(candidates);
+  } finally {
+    const blocks = candidates ? candidatesTable(candidates, flags.top) : profileTable(profile, flags.top);
+    print([...terminal.separatorOnStdout(), ...renderBlocks(blocks)]);
+  }
 }

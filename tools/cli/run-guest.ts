@@ -21,7 +21,7 @@ export async function runGuest<Result extends RunReport | Profile>(
   process.exitCode = report.exitCode;
   const result = resultOf(report, simulator);
   try {
-    job.saveReport({ ...result, args: job.load.args });
+    job.saveReport({ ...result, args: job.load.args, settings: job.load.platformSettings });
     job.saveFit?.(simulator.fit());
   } finally {
     // Also when the report could not be saved: the figures are then all that is left of the run.

@@ -13,6 +13,8 @@ goes to stderr. Ctrl-C stops the guest and still writes the report.
 Examples:
   tandem run app.elf -- in.bmp out.jpg
   tandem run app.elf --clock 48MHz --max-cycles 1e9 --report run.json
+  tandem run app.elf --platform realview-eb
+  tandem run app.elf --platform board.yaml --set bus.clock=25MHz --sync quantum:1ms
   tandem run app.elf --native 'dct,huff*'
   tandem run app.elf --impl stages.ts --timing dct=fixed:5000
   tandem run app.elf --impl stages.c --cflags '-Iinclude -DNDEBUG' --verify

@@ -7,11 +7,14 @@ import { ProgressLine } from "../output/progress.js";
 import { describeEnding, tellFault } from "../output/run-summary.js";
 import { tell, tellDetails } from "../output/streams.js";
 import { DEFAULT_TOP, type PlanOptions } from "../sweep/plan.js";
-import type { Measurement } from "../sweep/run-row.js";
-import { type Stage, sweep } from "../sweep/sweep.js";
+import { listSettings } from "../sweep/setup.js";
+import { type Stage, sweep, type SweepResult } from "../sweep/sweep.js";
+import type { TargetOptions } from "../sweep/targets.js";
 import { isMeasured, withRecommendation } from "../sweep/trade-off.js";
-import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob, valueOption } from "./options.js";
+import { addGuestArguments, addNativeOptions, addRunOptions, type Flags } from "./options.js";
+import { listOption, readJob, valueOption } from "./options.js";
 import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
+import { parseVariation } from "./settings.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -20,29 +23,36 @@ The first row, fully interpreted, is the reference. Every row gets the same
 stdin and its own folder for the files that it writes, so none of yours changes.
 Each kind of --impl file gets rows of its own beside the translated ones, and so
 does each --timing without a function. A bare "profile" is the sweep's own.
+Each --sync and each value of --vary multiplies the rows. Every variant of the
+platform has its own reference, with exact sync. If nothing else is to be
+compared, these rows run with --native auto.
 
 Examples:
   tandem sweep app.elf --report sweep.html -- in.bmp out.jpg
   tandem sweep app.elf --native dct,quantize,zigzag --subsets all
   tandem sweep app.elf --impl stages.ts --impl stages.c --max-error 1%
-  tandem sweep app.elf --impl stages.c --timing fitted --timing profile`;
+  tandem sweep app.elf --impl stages.c --timing fitted --timing profile
+  tandem sweep app.elf --platform board.yaml --sync quantum:1ms --sync adaptive
+  tandem sweep app.elf --platform board.yaml --vary caches.l1d.size=4K,16K,64K`;
 
 export function define(command: Command): void {
   const subsetsHelp = "basic: each function alone, all but each, and all; all: every subset";
   const topHelp = `without --native, take this many of the hottest functions; default: ${DEFAULT_TOP}, or all of --impl`;
+  const varyHelp = "run on the platform with each of these values, as in bus.clock=25MHz,50MHz; repeatable";
   command.description("compare speed and cycle error over choices of native functions").addHelpText("after", HELP_END);
   addGuestArguments(command);
   command
     .optionsGroup("Rows:")
     .addOption(new Option("--subsets <which>", subsetsHelp).choices(["basic", "all"]).default("basic"))
     .addOption(valueOption("--top <count>", topHelp, parseCount))
+    .addOption(listOption("--vary <key=values>", varyHelp, (text) => [parseVariation(text)]))
     .addOption(valueOption("--repeat <count>", "runs of each row; host time is their median", parseCount).default(3));
   addNativeOptions(command, "the names, wildcards and addresses to choose from; default: the hottest");
   addRunOptions(command, "write the rows");
   addResultOptions(command).action(run);
 }
 
-type SweepFlags = Flags & PlanOptions & ResultFlags & { repeat: number };
+type SweepFlags = Flags & PlanOptions & Pick<TargetOptions, "vary"> & ResultFlags & { repeat: number };
 
 async function run(image: string, args: string[], flags: SweepFlags): Promise<void> {
   const job = await readJob(image, args, flags);
@@ -57,6 +67,8 @@ async function run(image: string, args: string[], flags: SweepFlags): Promise<vo
   const result = await sweep(job, {
     subsets: flags.subsets,
     top: flags.top,
+    syncs: flags.sync,
+    vary: flags.vary,
     repeats: flags.repeat,
     signal: interruption.signal,
     onProgress: (stage) => progress.show(`tandem: ${describeStage(stage)}; Ctrl-C stops`),
@@ -67,7 +79,7 @@ async function run(image: string, args: string[], flags: SweepFlags): Promise<vo
     job.saveReport(report);
   } finally {
     result.warnings.forEach(tell);
-    if (result.reference) tellAboutReference(result.reference);
+    result.references.forEach(tellAboutReference);
     if (interruption.signal.aborted) {
       const planned = result.plannedRows ? ` of ${result.plannedRows}` : "";
       tell(`interrupted after ${counted(report.rows.length, "row")}${planned}`);
@@ -84,13 +96,15 @@ function describeStage(stage: Stage): string {
 }
 
 /** The guest's output is not shown, so a reference that only printed its usage must not pass unnoticed. */
-function tellAboutReference({ report, lastLine }: Measurement): void {
+function tellAboutReference({ settings, run: { report, lastLine } }: SweepResult["references"][number]): void {
+  const given = listSettings(settings);
+  const ending = `the reference run ${given.length > 0 ? `with ${given.join(", ")} ` : ""}${describeEnding(report)}`;
   if (report.fault) tellFault(report.fault);
   if (report.outcome !== "exited") {
-    tell(`the reference run ${describeEnding(report)}, so there is nothing to compare with`);
+    tell(`${ending}, so there is nothing to compare with`);
     process.exitCode = report.exitCode;
   } else if (report.exitCode !== 0) {
-    tell(`the reference run ${describeEnding(report)}${lastLine ? "; its last line was:" : ""}`);
+    tell(`${ending}${lastLine ? "; its last line was:" : ""}`);
     if (lastLine) tellDetails([lastLine]);
   }
 }

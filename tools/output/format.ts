@@ -23,6 +23,15 @@ export function formatSeconds(seconds: number): string {
   return `${formatMeasure(value)} ${unit}`;
 }
 
+export function formatNs(timeNs: number): string {
+  return formatSeconds(timeNs / 1e9);
+}
+
+/** With its sign, as an error has. */
+export function formatErrorNs(errorNs: number): string {
+  return `${errorNs > 0 ? "+" : errorNs < 0 ? "-" : ""}${formatNs(Math.abs(errorNs))}`;
+}
+
 export function formatFrequency(frequencyHz: number): string {
   const [value, unit] = scale(frequencyHz, ["Hz", "kHz", "MHz", "GHz"]);
   return `${Number(value.toFixed(9))} ${unit}`;

@@ -1,7 +1,6 @@
 import * as fs from "node:fs";
 import { dirname, join } from "node:path";
 import writeFileAtomic from "write-file-atomic";
-import type { Fit } from "../../glue/api.js";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
 import { writeFully } from "../../glue/semihosting/host-streams.js";
@@ -28,9 +27,9 @@ export async function prepareReports(
   };
 }
 
-export function prepareFit(path: string, inputFiles: readonly string[]): (fit: Fit) => void {
-  const write = prepareFile(path, "fit", inputFiles);
-  return (fit) => write(renderJson(fit));
+export function prepareJson(path: string, noun: string, inputFiles: readonly string[]): (contents: object) => void {
+  const write = prepareFile(path, noun, inputFiles);
+  return (contents) => write(renderJson(contents));
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { FaultReport, FunctionReport, Outcome, RunReport } from "../../glue/api.js";
+import type { FaultReport, FunctionReport, Outcome, PlatformReport, RunReport } from "../../glue/api.js";
 import { hex32 } from "../../glue/inspect.js";
 import {
   counted,
@@ -29,6 +29,7 @@ const FIT_COLUMNS: Column<FunctionReport>[] = [
   { title: "expected error", cell: ({ expectedErrorPercent }) => figure(expectedErrorPercent, formatExpectedError) },
   { title: "sampled calls", cell: ({ sampledCalls }) => figure(sampledCalls, formatCount) },
 ];
+const CORE_COLUMN: Column<FunctionReport> = { title: "core", cell: ({ core }) => core ?? "-", align: "left" };
 const NAME_COLUMNS: Column<FunctionReport>[] = [
   { title: "engine", cell: ({ engine }) => engine, align: "left" },
   { title: "timing", cell: ({ timing }) => timing, align: "left" },
@@ -37,7 +38,8 @@ const NAME_COLUMNS: Column<FunctionReport>[] = [
 
 export function functionColumns(functions: readonly FunctionReport[]): Column<FunctionReport>[] {
   const fitted = functions.some(({ sampledCalls }) => sampledCalls !== undefined);
-  return [...COUNT_COLUMNS, ...(fitted ? FIT_COLUMNS : []), ...NAME_COLUMNS];
+  const severalCores = functions.some(({ core }) => core !== undefined);
+  return [...COUNT_COLUMNS, ...(fitted ? FIT_COLUMNS : []), ...(severalCores ? [CORE_COLUMN] : []), ...NAME_COLUMNS];
 }
 
 /** An estimate must not pass for a count. */
@@ -50,9 +52,10 @@ export function describeEnding({ outcome, exitCode }: Pick<RunReport, "outcome" 
   return outcome === "exited" ? `exited with status ${exitCode}` : ENDINGS[outcome];
 }
 
-export function tellFault({ message, hint, address, instruction, function: name, callChain }: FaultReport): void {
+export function tellFault({ message, hint, address, instruction, function: name, callChain, core }: FaultReport): void {
   tell(`guest fault: ${message}`);
   const fields = [
+    ["core", core],
     ["address", hex32(address)],
     ["instruction", instruction],
     ["function", name],
@@ -87,9 +90,19 @@ export async function tellSummary(report: RunReport): Promise<void> {
     );
   }
   if (report.verifiedCalls !== undefined) tell(`verified ${counted(report.verifiedCalls, "call")}, equal both ways`);
+  if (report.platform) await tellPlatform(report.platform);
   if (functions.length === 0) return;
   const { renderTable } = await import("./table.js");
   const shown = functions.toSorted((a, b) => b.cycles - a.cycles).slice(0, maxFunctionRows);
   tellDetails(renderTable(functionColumns(functions), shown));
   if (shown.length < functions.length) tellDetails([`and ${functions.length - shown.length} more; see --report`]);
+}
+
+async function tellPlatform(platform: PlatformReport): Promise<void> {
+  const { platformView } = await import("../report/platform-view.js");
+  const { renderBlocks } = await import("../report/terminal.js");
+  for (const block of platformView(platform)) {
+    if (block.kind === "text") tell(block.text);
+    else tellDetails(renderBlocks([block]));
+  }
 }

@@ -13,12 +13,16 @@ export type Mark = "front" | "problem";
 export interface PlotPoint {
   row: MeasuredRow;
   label: string;
+  /** Its entry in the legend. */
+  series: string;
   onFront: boolean;
 }
 
 export interface PlotBlock {
   kind: "plot";
   points: PlotPoint[];
+  /** False if the points belong to several fronts. */
+  joinsFront: boolean;
   maxErrorPercent?: number;
 }
 

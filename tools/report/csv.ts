@@ -1,8 +1,8 @@
 /** One table, with a record for each row of a sweep, each run and each function of a profile. */
 import { stringify } from "csv-stringify/sync";
-import type { FunctionReport } from "../../glue/api.js";
+import type { FunctionReport, PlatformReport } from "../../glue/api.js";
 import { printable } from "../../glue/inspect.js";
-import type { SweepReport } from "../sweep/report.js";
+import type { SweepReport, SweepRow } from "../sweep/report.js";
 import { comparableGroups, paretoFront } from "../sweep/trade-off.js";
 import { type Report, reportsIn, type Saved, type SavedRun } from "./saved.js";
 
@@ -36,13 +36,18 @@ function sweepRecords({ rows, recommended }: SweepReport): Fields[] {
   return rows.map((row, index) => ({
     native: row.native.join(","),
     ...select(row, "engine", "timing", "cycles", "errorPercent", "expectedErrorPercent"),
+    ...(row.platform !== undefined && {
+      ...select(row, "platform", "latencyErrorNs", "latencyErrorPercent"),
+      ...latencyFields(row),
+      ...settingFields(row),
+    }),
     ...select(row, "hostSeconds", "compileSeconds", "speedup", "outputMatches"),
     pareto: front.has(row),
     ...(recommended && { recommended: recommended.includes(index) }),
-    ...select(row, "problem", "command"),
+    ...select(row, "problem", "command", "sync"),
     ...row.conditions,
     ...Object.fromEntries(
-      (row.functions ?? []).map(({ name, errorPercent }) => [`errorPercent:${name}`, errorPercent]),
+      (row.functions ?? []).map((each) => [`errorPercent:${nameWithCore(each)}`, each.errorPercent]),
     ),
   }));
 }
@@ -51,14 +56,41 @@ function runRecord(run: SavedRun): Fields {
   const joined = (key: keyof FunctionReport): string =>
     [...new Set(run.functions.map((each) => each[key]))].sort().join("+");
   return {
-    native: run.functions.map(({ name }) => name).join(","),
+    native: [...new Set(run.functions.map(({ name }) => name))].join(","),
     engine: joined("engine"),
     timing: joined("timing"),
     ...select(run, "outcome", "exitCode", "cycles", "expectedErrorPercent", "instructions", "nativeInstructions"),
     ...select(run, "hostSeconds", "verifiedCalls"),
     problem: run.fault?.message,
-    ...Object.fromEntries(run.functions.map(({ name, cycles }) => [`cycles:${name}`, cycles])),
+    ...(run.platform && { ...platformFields(run.platform), ...settingFields(run) }),
+    ...Object.fromEntries(run.functions.map((each) => [`cycles:${nameWithCore(each)}`, each.cycles])),
   };
+}
+
+function nameWithCore({ name, core }: FunctionReport): string {
+  return core === undefined ? name : `${core}:${name}`;
+}
+
+function platformFields(platform: PlatformReport): Fields {
+  const { name, sync, cores, bus, caches } = platform;
+  const prefixed = (prefix: string, figures: Fields): [string, Fields[string]][] =>
+    Object.entries(figures).map(([key, value]) => [`${prefix}:${key}`, value]);
+  const parts = [
+    ...cores.flatMap(({ name, latencyNs, ...rest }) =>
+      prefixed(`core:${name}`, { ...rest, ...latencyFields({ latencyNs }) }),
+    ),
+    ...bus.masters.flatMap(({ name, ...rest }) => prefixed(`master:${name}`, rest)),
+    ...caches.flatMap(({ name, owner, ...rest }) => prefixed(`cache:${owner}:${name}`, rest)),
+  ];
+  return { platform: name, sync, ...latencyFields(platform), busCycles: bus.cycles, ...Object.fromEntries(parts) };
+}
+
+function latencyFields({ latencyNs }: Pick<SweepRow, "latencyNs">): Fields {
+  return { meanLatencyNs: latencyNs?.mean, maxLatencyNs: latencyNs?.max };
+}
+
+function settingFields({ settings = {} }: Pick<SweepRow, "settings">): Fields {
+  return Object.fromEntries(Object.entries(settings).map(([key, value]) => [`set:${key}`, value]));
 }
 
 function select<Source, Key extends keyof Source>(source: Source, ...keys: Key[]): Pick<Source, Key> {

@@ -1,7 +1,7 @@
 /** Joins saved reports. No figure is worked out again: a speed-up stays that against the row's own reference run. */
 import { InputError } from "../../glue/inspect.js";
-import type { SweepReport } from "../sweep/report.js";
-import { withRecommendation } from "../sweep/trade-off.js";
+import { isReference, type SweepReport } from "../sweep/report.js";
+import { variantKey, withRecommendation } from "../sweep/trade-off.js";
 import type { Report, Saved } from "./saved.js";
 
 export interface Source {
@@ -10,11 +10,12 @@ export interface Source {
 }
 
 /** What reports must agree in, where they state it. */
-const SUBJECTS: [difference: string, valueOf: (report: Report) => string | undefined][] = [
+type Subject = [difference: string, valueOf: (report: Report) => string | undefined];
+
+const SUBJECTS: Subject[] = [
   ["builds of the image", ({ image }) => image?.sha256],
   ["guest arguments", ({ args }) => args && JSON.stringify(args)],
   ["cores", (report) => (report.kind === "profile" ? undefined : report.cpu)],
-  ["inputs, as their references' cycles show", (report) => referenceCycles(report)?.toString()],
 ];
 
 /** Without `maxErrorPercent`, the bound is that of the last sweep that has one. */
@@ -32,7 +33,12 @@ export function merge(sources: readonly Source[], maxErrorPercent?: number): Sav
 }
 
 function requireOneSubject(sources: readonly Source[]): void {
-  for (const [difference, valueOf] of SUBJECTS) {
+  const rows = sources.flatMap(({ report }) => (report.kind === "sweep" ? report.rows : []));
+  const inputs = [...new Set(rows.map(variantKey))].map((variant): Subject => [
+    "inputs, as their references' cycles show",
+    (report) => referenceCycles(report, variant)?.toString(),
+  ]);
+  for (const [difference, valueOf] of [...SUBJECTS, ...inputs]) {
     const [first, ...others] = sources.filter(({ report }) => valueOf(report) !== undefined);
     const other = others.find(({ report }) => valueOf(report) !== valueOf(first.report));
     if (!other) continue;
@@ -43,9 +49,12 @@ function requireOneSubject(sources: readonly Source[]): void {
   }
 }
 
-function referenceCycles(report: Report): number | undefined {
+function referenceCycles(report: Report, variant: string): number | undefined {
   if (report.kind !== "sweep") return undefined;
-  return report.rows.find(({ native, cycles }) => native.length === 0 && cycles !== null)?.cycles ?? undefined;
+  return (
+    report.rows.find((row) => isReference(row) && row.cycles !== null && variantKey(row) === variant)?.cycles ??
+    undefined
+  );
 }
 
 function mergeSweeps(sweeps: SweepReport[]): SweepReport {

@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import { printable } from "../../glue/inspect.js";
-import { formatError, formatSpeedup } from "../output/format.js";
+import { formatError, formatErrorNs, formatSpeedup } from "../output/format.js";
 import type { PlotBlock, PlotPoint } from "./blocks.js";
 
 const size = { width: 1000, height: 480, marginLeft: 56, marginRight: 24, marginTop: 36, marginBottom: 48 };
@@ -24,9 +24,9 @@ export interface Figure {
 
 const errorOf = ({ row }: PlotPoint): number => Math.abs(row.errorPercent);
 const speedupOf = ({ row }: PlotPoint): number => row.speedup;
-const seriesOf = ({ row }: PlotPoint): string => `${row.engine}, ${row.timing}`;
+const seriesOf = ({ series }: PlotPoint): string => series;
 
-export function drawPlot({ points, maxErrorPercent }: PlotBlock): Figure {
+export function drawPlot({ points, joinsFront, maxErrorPercent }: PlotBlock): Figure {
   const document = parseHTML("<!doctype html><html></html>").document;
   const draw = (options: Plot.PlotOptions): string => Plot.plot({ document, ...options }).outerHTML;
   const series = [...new Set(points.map(seriesOf))];
@@ -58,7 +58,12 @@ export function drawPlot({ points, maxErrorPercent }: PlotBlock): Figure {
       Plot.ruleY([1], { strokeOpacity: 0.35 }),
       Plot.ruleX(bounds, { strokeDasharray: "2 3", className: "bound" }),
       Plot.text(bounds, { x: (bound) => bound, text: (bound) => `at most ${bound}%`, frameAnchor: "top", dy: -16 }),
-      Plot.line(front, { ...at, curve: "step-after", strokeDasharray: "5 4", className: "front-line" }),
+      Plot.line(joinsFront ? front : [], {
+        ...at,
+        curve: "step-after",
+        strokeDasharray: "5 4",
+        className: "front-line",
+      }),
       Plot.dot(front, { ...at, ...ring, className: "front" }),
       Plot.dot(wrong, { ...at, ...cross, className: "wrong" }),
       // The reference is first, and must not be covered.
@@ -154,5 +159,6 @@ function pixelsFromTop(y: Plot.ScaleOptions): (speedup: number) => number {
 
 function describe({ row, label }: PlotPoint): string {
   const figures = `speed-up ${formatSpeedup(row.speedup)}, error ${formatError(row.errorPercent)}`;
-  return [label, figures, ...(row.problem ? [row.problem] : [])].map(printable).join("\n");
+  const latency = row.latencyErrorNs === undefined ? [] : [`latency error ${formatErrorNs(row.latencyErrorNs)}`];
+  return [label, figures, ...latency, ...(row.problem ? [row.problem] : [])].map(printable).join("\n");
 }

@@ -1,10 +1,20 @@
-import type { Profile, ProfileEntry, RunReport } from "../../glue/api.js";
-import { counted, figure, formatCount, formatExpectedError, formatSeconds, formatShare } from "../output/format.js";
+import type { Candidates, Profile, ProfileEntry, RunReport } from "../../glue/api.js";
+import {
+  counted,
+  figure,
+  formatCount,
+  formatExpectedError,
+  formatMeasure,
+  formatSeconds,
+  formatShare,
+} from "../output/format.js";
 import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
 import { type Block, heading, table, text } from "./blocks.js";
+import { platformView } from "./platform-view.js";
+import type { SavedRun } from "./saved.js";
 
 /** Runs have no reference and name no host, so they get neither an error nor a speed-up. */
-export function runsView(runs: readonly RunReport[]): Block[] {
+export function runsView(runs: readonly SavedRun[]): Block[] {
   if (runs.length === 0) return [];
   const numberOf = (run: RunReport): string => String(runs.indexOf(run) + 1);
   const overview = table<RunReport>(
@@ -25,12 +35,16 @@ export function runsView(runs: readonly RunReport[]): Block[] {
     runs,
     ({ outcome }) => (outcome === "exited" ? undefined : "problem"),
   );
-  const details = runs
-    .filter(({ functions }) => functions.length > 0)
-    .flatMap((run) => [
-      heading(`Functions of run ${numberOf(run)}`),
-      table(functionColumns(run.functions), run.functions),
-    ]);
+  const details = runs.flatMap((run) => {
+    const { platform, settings = {}, functions } = run;
+    const given = Object.entries(settings).map(([key, value]) => text(`${key} is set to ${value}`));
+    return [
+      ...(platform ? [heading(`Platform of run ${numberOf(run)}`), ...given, ...platformView(platform)] : []),
+      ...(functions.length > 0
+        ? [heading(`Functions of run ${numberOf(run)}`), table(functionColumns(functions), functions)]
+        : []),
+    ];
+  });
   return [heading("Runs"), overview, ...details];
 }
 
@@ -51,4 +65,20 @@ export function profileTable({ functions, cycles }: Profile, maxRows = Infinity)
   const restCycles = rest.reduce((sum, { selfCycles }) => sum + selfCycles, 0);
   const share = formatShare(restCycles, cycles);
   return [shown, text(`and ${counted(rest.length, "more function")} with ${share} of the cycles; see --top`)];
+}
+
+export function candidatesTable({ functions }: Candidates, maxRows: number): Block[] {
+  if (functions.length === 0) return [text("No function is a candidate for adaptive synchronisation.")];
+  const shown = table<Candidates["functions"][number]>(
+    [
+      { title: "transactions", cell: ({ transactions }) => formatCount(transactions) },
+      { title: "IRQ factor", cell: ({ irqFactor }) => formatMeasure(irqFactor) },
+      { title: "relevant callees", cell: ({ relevantCallees }) => formatCount(relevantCallees) },
+      { title: "annotate", cell: ({ annotate }) => (annotate ? "yes" : "no"), align: "left" },
+      { title: "function", cell: ({ name }) => name, align: "left" },
+    ],
+    functions.slice(0, maxRows),
+  );
+  const hidden = functions.length - maxRows;
+  return hidden > 0 ? [shown, text(`and ${counted(hidden, "more function")}; see --top`)] : [shown];
 }

@@ -2,8 +2,14 @@
 import type { Profile, RunReport } from "../../glue/api.js";
 import type { SweepReport } from "../sweep/report.js";
 
-export type SavedRun = RunReport & { args?: readonly string[] };
-export type SavedProfile = Profile & { args?: readonly string[] };
+/** What the command line gave. */
+interface Given {
+  args?: readonly string[];
+  settings?: Record<string, string>;
+}
+
+export type SavedRun = RunReport & Given;
+export type SavedProfile = Profile & Given;
 export type Report = SweepReport | SavedRun | SavedProfile;
 
 /** Reports that cannot become one. At most one is a sweep. */

@@ -1,21 +1,20 @@
 import { counted, figure, formatCount, formatError, formatExpectedError } from "../output/format.js";
-import { formatSeconds, formatSpeedup } from "../output/format.js";
+import { formatErrorNs, formatNs, formatSeconds, formatSpeedup } from "../output/format.js";
 import type { Column } from "../output/table.js";
-import type { SweepReport, SweepRow } from "../sweep/report.js";
+import { isReference, type SweepReport, type SweepRow } from "../sweep/report.js";
 import { OWN_PROFILE } from "../sweep/setup.js";
-import { comparableGroups, isMeasured, paretoFront } from "../sweep/trade-off.js";
+import { comparableGroups, groupBy, isMeasured, paretoFront } from "../sweep/trade-off.js";
 import { type Block, heading, type Medium, table, text } from "./blocks.js";
 import { functionErrors } from "./function-errors.js";
+import { choiceColumnsFor, describeVariant, type Label, labelFor, syncColumns, variantColumns } from "./row-labels.js";
 import { shortenNames } from "./short-names.js";
 
 const shortRunSeconds = 0.5;
 
-type Label = (row: SweepRow) => string;
-
 export function sweepView(report: SweepReport, medium: Medium): Block[] {
-  const groups = comparableGroups(report.rows);
+  const groups = groupBy(report.rows, ({ conditions }) => conditions?.host);
   const titleOf = ([{ conditions }]: SweepRow[]): string =>
-    conditions ? `On ${conditions.host}, with --sync ${conditions.sync}` : "On an unknown host";
+    conditions ? `On ${conditions.host}` : "On an unknown host";
   return groups.flatMap((group) => [
     ...(groups.length > 1 ? [heading(titleOf(group))] : []),
     ...groupView(group, report, medium),
@@ -28,22 +27,34 @@ function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block
   );
   const shorten = (name: string): string => shortNames.get(name)!;
   const label = labelFor(rows, shorten);
-  const fullLabel: Label = (row) => `${label(row)} (${row.engine}, ${row.timing})`;
-  const front = new Set<SweepRow>(paretoFront(rows));
-  const points = rows.filter(isMeasured).map((row) => ({ row, label: fullLabel(row), onFront: front.has(row) }));
+  const [variant, sync] = [variantColumns(rows), syncColumns(rows)];
+  const series: Label = (row) => [row.engine, row.timing, ...sync.map(({ cell }) => cell(row))].join(", ");
+  const fullLabel: Label = (row) => `${label(row)} (${[series(row), ...describeVariant(variant, row)].join(", ")})`;
+  const variants = comparableGroups(rows);
+  const front = new Set<SweepRow>(variants.flatMap(paretoFront));
+  const points = rows
+    .filter(isMeasured)
+    .map((row) => ({ row, label: fullLabel(row), series: series(row), onFront: front.has(row) }));
+  const plot = {
+    kind: "plot",
+    points,
+    joinsFront: variants.length === 1,
+    maxErrorPercent: report.maxErrorPercent,
+  } as const;
   const problems = rows.flatMap((row) => (row.problem ? text(`${fullLabel(row)}: ${row.problem}`) : []));
   const choiceColumns = choiceColumnsFor(rows, label);
   const errors = functionErrors(rows, choiceColumns, shorten);
-  const advice = recommendation(rows, report, fullLabel);
+  const advice = recommendation(variants, report, fullLabel);
   // The eye starts at the top of a page, but at the bottom of a terminal.
   return [
-    ...(points.length > 0 ? [{ kind: "plot", points, maxErrorPercent: report.maxErrorPercent } as const] : []),
+    ...(points.length > 0 ? [plot] : []),
     ...(medium === "page" ? [...advice, heading("Rows")] : []),
     table([...choiceColumns, ...figureColumns(rows, front)], rows, (row) => {
       if (!row.outputMatches) return "problem";
       return front.has(row) ? "front" : undefined;
     }),
     ...explainShortNames(shortNames, rows, errors),
+    ...(variants.length > 1 ? [text("Each variant of the platform has its own reference and Pareto front.")] : []),
     ...describeConditions(rows),
     ...describeBuilds(report),
     ...caveats(rows),
@@ -54,42 +65,21 @@ function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block
   ];
 }
 
-/** "all" would be ambiguous among merged sweeps over different functions, so it means those of all of them. */
-function labelFor(rows: SweepRow[], shorten: (name: string) => string): Label {
-  const everyName = [...new Set(rows.flatMap(({ native }) => native))];
-  return ({ native }) => {
-    if (native.length === 0) return "none";
-    const left = everyName.filter((name) => !native.includes(name));
-    if (native.length <= 2 || left.length > 1) return native.map(shorten).join(",");
-    return left.length === 0 ? "all" : `all but ${shorten(left[0])}`;
-  };
-}
-
-function choiceColumnsFor(rows: SweepRow[], label: Label): Column<SweepRow>[] {
-  const starts = [...new Set(rows.map(({ conditions }) => conditions?.startedAt))];
-  const sweepColumn: Column<SweepRow> = {
-    title: "sweep",
-    cell: (row) => `${starts.indexOf(row.conditions?.startedAt) + 1}`,
-  };
-  return [
-    { title: "native", cell: label, align: "left" },
-    { title: "engine", cell: ({ engine }) => engine, align: "left" },
-    { title: "timing", cell: ({ timing }) => timing, align: "left" },
-    ...(starts.length > 1 ? [sweepColumn] : []),
-  ];
-}
-
 function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<SweepRow>[] {
   const ifAny = (
     title: string,
-    key: "expectedErrorPercent" | "verifiedCalls",
+    key: "expectedErrorPercent" | "verifiedCalls" | "latencyErrorNs" | "latencyErrorPercent",
     format: typeof formatCount,
   ): Column<SweepRow>[] =>
     rows.some((row) => row[key] !== undefined) ? [{ title, cell: (row) => figure(row[key], format) }] : [];
+  const latency: Column<SweepRow> = { title: "latency", cell: ({ latencyNs }) => figure(latencyNs?.mean, formatNs) };
   return [
     { title: "cycles", cell: ({ cycles }) => figure(cycles, formatCount) },
     { title: "error", cell: ({ errorPercent }) => figure(errorPercent, formatError) },
     ...ifAny("expected", "expectedErrorPercent", formatExpectedError),
+    ...(rows.some(({ latencyNs }) => latencyNs) ? [latency] : []),
+    ...ifAny("latency error", "latencyErrorNs", formatErrorNs),
+    ...ifAny("in percent", "latencyErrorPercent", formatError),
     ...ifAny("verified", "verifiedCalls", formatCount),
     { title: "compile", cell: ({ compileSeconds }) => figure(compileSeconds, formatSeconds) },
     { title: "host time", cell: ({ hostSeconds }) => figure(hostSeconds, formatSeconds) },
@@ -132,9 +122,7 @@ function describeBuilds({ builds }: SweepReport): Block[] {
 
 /** What a reader could otherwise take the wrong way. */
 function caveats(rows: SweepRow[]): Block[] {
-  const isShort = rows.some(
-    ({ native, hostSeconds }) => native.length === 0 && hostSeconds && hostSeconds < shortRunSeconds,
-  );
+  const isShort = rows.some((row) => isReference(row) && row.hostSeconds && row.hostSeconds < shortRunSeconds);
   const profiled = rows.some(({ timing }) => timing.split("+").includes(OWN_PROFILE));
   return [
     ...(isShort
@@ -147,17 +135,22 @@ function caveats(rows: SweepRow[]): Block[] {
 }
 
 function recommendation(
-  group: SweepRow[],
+  groups: SweepRow[][],
   { rows, maxErrorPercent, recommended = [] }: SweepReport,
   label: Label,
 ): Block[] {
   if (maxErrorPercent === undefined) return [];
   const title = heading(`Fastest within ${maxErrorPercent}% of the reference's cycles`);
-  const best = group.filter(isMeasured).find((row) => recommended.some((index) => rows[index] === row));
-  if (!best) return [title, text("No row is within the bound and has the reference's output.")];
-  return [
-    title,
-    text(`${label(best)}: speed-up ${formatSpeedup(best.speedup)}, error ${formatError(best.errorPercent)}`),
-    ...(best.command ? [{ kind: "command", text: best.command } as const] : []),
-  ];
+  const advise = (group: SweepRow[]): Block[] => {
+    const best = group.filter(isMeasured).find((row) => recommended.some((index) => rows[index] === row));
+    if (!best) return [text("No row is within the bound and has the reference's output.")];
+    const latency = best.latencyErrorNs ? `, latency error ${formatErrorNs(best.latencyErrorNs)}` : "";
+    return [
+      text(
+        `${label(best)}: speed-up ${formatSpeedup(best.speedup)}, error ${formatError(best.errorPercent)}${latency}`,
+      ),
+      ...(best.command ? [{ kind: "command", text: best.command } as const] : []),
+    ];
+  };
+  return [title, ...groups.flatMap(advise)];
 }

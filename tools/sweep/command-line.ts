@@ -4,13 +4,13 @@ import { basename, delimiter, join, relative } from "node:path";
 import { quote } from "shlex";
 import type { LoadOptions } from "../../glue/api.js";
 import { hex32, printable } from "../../glue/inspect.js";
-import { replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
+import { EXACT_SYNC, listSettings, platformName, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
 
 export function commandLine({ image, load, pick }: SweepSetup): string {
   const program = programWords();
   const guestArguments = load.args?.length ? ["--", ...load.args] : [];
-  const command = (name: string, options: string[]): string =>
-    joinWords([...program, name, image, ...options, ...targetOptions(load), ...guestArguments]);
+  const command = (name: string, options: string[], sync = load.sync): string =>
+    joinWords([...program, name, image, ...options, ...targetOptions({ ...load, sync }), ...guestArguments]);
 
   const profileFile = `${basename(image)}.profile.json`;
   const { native, impl, cflags, timing, verify } = replaceOwnProfile(pick, `profile:${profileFile}`);
@@ -23,7 +23,7 @@ export function commandLine({ image, load, pick }: SweepSetup): string {
   ]);
   if (!pick.timing?.some(usesOwnProfile)) return run;
   // Not `&&`: the status of `profile` is the guest's.
-  return `${command("profile", ["--quiet", ...option("--report", profileFile)])} >/dev/null; ${run}`;
+  return `${command("profile", ["--quiet", ...option("--report", profileFile)], EXACT_SYNC)} >/dev/null; ${run}`;
 }
 
 /** For a POSIX shell. A word that a terminal would garble is spelt out in bytes, as bash and zsh read them. */
@@ -37,11 +37,14 @@ function inQuotes(word: string): string {
   return `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function targetOptions({ cpu, clockHz, sync, ram, unmapped, root, allowSystem }: LoadOptions): string[] {
+function targetOptions(load: LoadOptions): string[] {
+  const { cpu, clockHz, platformSettings, sync, ram, unmapped, root, allowSystem } = load;
   return [
     ...option("--cpu", cpu),
     ...option("--clock", clockHz?.toString()),
-    ...option("--sync", sync),
+    ...option("--platform", platformName(load)),
+    ...option("--set", listSettings(platformSettings)),
+    ...option("--sync", sync === EXACT_SYNC ? undefined : sync),
     ...option("--ram", ram?.map(hex32)),
     ...option("--unmapped", unmapped),
     ...option("--root", root),

@@ -4,7 +4,7 @@ import { type Family, InputError, listFamilies, listFunctions } from "../../glue
 import { byTotalCycles, chooseHottest } from "./hottest.js";
 import type { Picked } from "./row-thread.js";
 import { tryPick } from "./run-row.js";
-import { type Choice, OWN_PROFILE, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
+import { type Choice, OWN_PROFILE, REFERENCE, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
 import { chooseSubsets, type Subsets } from "./subsets.js";
 import type { Survey } from "./variants.js";
 
@@ -24,6 +24,15 @@ export interface OwnProfile {
 
 /** The cause is often that the guest gave up early. */
 export class NothingToSweep extends InputError {}
+
+/** The one choice of a sweep that varies only its targets. */
+export function chooseMode({ pick }: SweepSetup, { top, subsets }: PlanOptions): Choice | undefined {
+  const { native = "auto", impl, timing, cflags, verify } = pick;
+  if (typeof native !== "string" || impl || timing || cflags || verify || top || subsets === "all") return undefined;
+  return native === "none"
+    ? REFERENCE
+    : { native: [native], engine: "translated", timing: "counted", pick: { native } };
+}
 
 /** What can be refused before the profile is known. */
 export function checkPlan({ image, pick: { native } }: SweepSetup, { subsets, top }: PlanOptions): void {

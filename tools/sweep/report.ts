@@ -1,8 +1,8 @@
 /** What a sweep saves, and how a row's figures follow from its runs. */
-import type { FunctionReport, ImageIdentity, Profile } from "../../glue/api.js";
+import type { FunctionReport, ImageIdentity, Latency, Profile, RunReport } from "../../glue/api.js";
 import { describeEnding } from "../output/run-summary.js";
 import type { Measurement } from "./run-row.js";
-import type { Choice } from "./setup.js";
+import { type Choice, EXACT_SYNC, type Settings } from "./setup.js";
 
 export interface FunctionRow extends FunctionReport {
   /** From the exact profile, with callees. */
@@ -11,12 +11,11 @@ export interface FunctionRow extends FunctionReport {
   errorPercent: number | null;
 }
 
-/** Speed-ups compare only between rows of one `host` and `sync`. */
+/** Speed-ups compare only between rows of one `host`. */
 export interface Conditions {
   host: string;
-  sync: string;
   repeats: number;
-  /** When the sweep began. Rows that share it share their reference run. */
+  /** When the sweep began. Rows that share it and their settings share their reference run. */
   startedAt: string;
 }
 
@@ -25,10 +24,20 @@ export interface SweepRow {
   native: string[];
   engine: string;
   timing: string;
+  sync: string;
+  platform?: string;
+  /** Of the platform: those that vary and those that do not. */
+  settings?: Settings;
   cycles: number | null;
   /** Positive if the row counts more cycles than the reference. */
   errorPercent: number | null;
   expectedErrorPercent?: number;
+  /** If an interrupt was taken. */
+  latencyNs?: Latency;
+  /** Of the mean, against the reference's. */
+  latencyErrorNs?: number;
+  /** Missing if the reference's is zero. */
+  latencyErrorPercent?: number;
   hostSeconds: number | null;
   compileSeconds?: number;
   speedup: number | null;
@@ -57,42 +66,64 @@ export interface SweepReport {
   /** Whether every planned row is there. */
   complete: boolean;
   builds: Build[];
-  /** The first is the reference. */
+  /** The first of each variant of the platform is its reference. */
   rows: SweepRow[];
   /** With `--max-error`. */
   maxErrorPercent?: number;
-  /** Indexes into `rows`: the fastest within the bound, for each host and `sync`. */
+  /** Indexes into `rows`: the fastest within the bound, for each host and variant. */
   recommended?: number[];
 }
 
-export function failedRow({ native, engine, timing }: Choice, problem: string): SweepRow {
+/** A row before it is told where it ran. */
+export type Figures = Omit<SweepRow, "sync">;
+
+export function isReference({ native, sync }: Pick<SweepRow, "native" | "sync">): boolean {
+  return native.length === 0 && sync === EXACT_SYNC;
+}
+
+export function failedRow({ native, engine, timing }: Choice, problem: string): Figures {
   const figures = { cycles: null, errorPercent: null, hostSeconds: null, speedup: null };
   return { native, engine, timing, ...figures, outputMatches: false, problem };
 }
 
-export function measuredRow(choice: Choice, run: Measurement, reference: Measurement, profile: Profile): SweepRow {
+export function measuredRow(choice: Choice, run: Measurement, reference: Measurement, profile?: Profile): Figures {
   const { outcome, fault, cycles, hostSeconds, expectedErrorPercent, verifiedCalls, functions } = run.report;
   if (outcome !== "exited") return failedRow(choice, describeEnding(run.report) + (fault ? `: ${fault.message}` : ""));
   const differences = listDifferences(run, reference);
+  const isFirstOfItsName = (each: FunctionReport): boolean => functions.find(({ name }) => name === each.name) === each;
+  // Under `auto`, a platform's processors keep their own picks, which may be estimated.
+  const used = (key: "engine" | "timing"): string =>
+    choice.pick.native === "auto"
+      ? [...new Set([choice[key], ...functions.map((each) => each[key])])].sort().join("+")
+      : choice[key];
   return {
     native: choice.native,
-    engine: choice.engine,
-    timing: choice.timing,
+    engine: used("engine"),
+    timing: used("timing"),
     cycles,
     errorPercent: errorPercent(cycles, reference.report.cycles),
     expectedErrorPercent,
+    ...compareLatency(run.report, reference.report),
     hostSeconds,
     compileSeconds: run.compileSeconds,
     speedup: reference.report.hostSeconds / hostSeconds,
     outputMatches: differences.length === 0,
     ...(differences.length > 0 && { problem: `differs from the reference in ${differences.join(", ")}` }),
-    functions: functions.map((each) => compareFunction(each, profile)),
+    // The profile is that of the first core that runs the image.
+    functions: functions.map((each) => compareFunction(each, isFirstOfItsName(each) ? profile : undefined)),
     verifiedCalls,
   };
 }
 
-function compareFunction(report: FunctionReport, profile: Profile): FunctionRow {
-  const exact = profile.functions.find(({ name }) => name === report.name);
+function compareLatency(run: RunReport, reference: RunReport): Partial<SweepRow> {
+  const [latencyNs, exactNs] = [run, reference].map(({ platform }) => platform?.latencyNs);
+  if (!latencyNs || !exactNs) return { latencyNs };
+  const latencyErrorPercent = exactNs.mean > 0 ? errorPercent(latencyNs.mean, exactNs.mean) : undefined;
+  return { latencyNs, latencyErrorNs: latencyNs.mean - exactNs.mean, latencyErrorPercent };
+}
+
+function compareFunction(report: FunctionReport, profile?: Profile): FunctionRow {
+  const exact = profile?.functions.find(({ name }) => name === report.name);
   if (!exact?.totalCycles) return { ...report, referenceCycles: 0, errorPercent: null };
   // An equivalent makes its recursive calls unseen.
   const comparable = report.calls >= exact.outermostCalls && report.calls <= exact.calls;
@@ -100,8 +131,8 @@ function compareFunction(report: FunctionReport, profile: Profile): FunctionRow 
   return { ...report, referenceCycles: exact.totalCycles, errorPercent: error };
 }
 
-function errorPercent(cycles: number, exactCycles: number): number {
-  return (100 * (cycles - exactCycles)) / exactCycles;
+function errorPercent(value: number, exact: number): number {
+  return (100 * (value - exact)) / exact;
 }
 
 function listDifferences(run: Measurement, reference: Measurement): string[] {

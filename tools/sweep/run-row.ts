@@ -10,6 +10,7 @@ import { Worker } from "node:worker_threads";
 import type { PickOptions } from "../../glue/api.js";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
+import { median } from "../statistics.js";
 import type { SweepSetup } from "./setup.js";
 import type { PickResult, Results, RunResult, ThreadMessage } from "./row-thread.js";
 
@@ -37,6 +38,19 @@ export async function runRow(setup: SweepSetup, signal: AbortSignal): Promise<Me
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
+}
+
+/** The first run with the median times of all, or else a run that did not end. */
+export async function repeatRow(setup: SweepSetup, repeats: number, signal: AbortSignal): Promise<Measurement> {
+  const runs: Measurement[] = [];
+  while (runs.length < repeats) {
+    const run = await runRow(setup, signal);
+    if (run.report.outcome !== "exited") return run;
+    runs.push(run);
+  }
+  const hostSeconds = median(runs.map(({ report }) => report.hostSeconds));
+  const compileSeconds = median(runs.map((run) => run.compileSeconds));
+  return { ...runs[0], compileSeconds, report: { ...runs[0].report, hostSeconds } };
 }
 
 /** Picks without running. Only the end of a thread is sure to give the target's address space back. */

@@ -8,9 +8,14 @@ export interface SweepSetup {
   limits: Pick<RunOptions, "maxCycles" | "timeoutSeconds">;
 }
 
+export type Settings = Record<string, string>;
+
+/** That of every reference. */
+export const EXACT_SYNC = "exact";
+
 /** What one row runs. */
 export interface Choice {
-  /** Each name stands for a function and its clones. */
+  /** Each name stands for a function and its clones, unless it is the mode `auto` or `all`. */
   native: string[];
   /** Several are joined by `+`, as are timings. */
   engine: string;
@@ -39,4 +44,14 @@ export function usesOwnProfile(entry: string): boolean {
 export function replaceOwnProfile(pick: PickOptions, mode: string): PickOptions {
   const replace = (entry: string): string => entry.trimEnd().slice(0, -OWN_PROFILE.length) + mode;
   return { ...pick, timing: pick.timing?.map((entry) => (usesOwnProfile(entry) ? replace(entry) : entry)) };
+}
+
+/** The command line gives no platform as an object. */
+export function platformName({ platform }: LoadOptions): string | undefined {
+  return typeof platform === "string" ? platform : undefined;
+}
+
+/** As `--set` takes them. */
+export function listSettings(settings: Settings = {}): string[] {
+  return Object.entries(settings).map(([key, value]) => `${key}=${value}`);
 }

@@ -8,11 +8,20 @@ export function isMeasured(row: SweepRow): row is MeasuredRow {
   return row.errorPercent !== null && row.speedup !== null;
 }
 
-/** The sets of rows whose speed-ups may be compared. */
+/** Equal for rows on the same platform with the same settings. */
+export function variantKey({ platform, settings = {} }: SweepRow): string {
+  return JSON.stringify([platform, Object.entries(settings).sort()]);
+}
+
+/** The sets of rows whose speed-ups and errors may be compared. */
 export function comparableGroups(rows: readonly SweepRow[]): SweepRow[][] {
-  const groups = new Map<string, SweepRow[]>();
+  return groupBy(rows, (row) => JSON.stringify([row.conditions?.host, variantKey(row)]));
+}
+
+export function groupBy(rows: readonly SweepRow[], keyOf: (row: SweepRow) => unknown): SweepRow[][] {
+  const groups = new Map<unknown, SweepRow[]>();
   for (const row of rows) {
-    const key = JSON.stringify([row.conditions?.host, row.conditions?.sync]);
+    const key = keyOf(row);
     if (!groups.get(key)?.push(row)) groups.set(key, [row]);
   }
   return [...groups.values()];
