@@ -9,15 +9,19 @@
  *                     there is one.
  *     0x10 RELEASE    a write frees the oldest slot
  */
-import type { DeviceKit, DeviceModel } from "../../kernel/hardware/device-api.js";
+import type { DeviceModel } from "../../kernel/hardware/device-api.js";
 
 const SLOT_WORDS = 64;
 const SHORTEST_WORDS = 16;
+const DEFAULTS = { seed: 1, longestBurst: 8, spacingCycles: 30, meanGapCycles: 2000 };
 
-function positiveOption(device: DeviceKit, name: string, fallback: number): number {
-  const value = Number(device.options[name] ?? fallback);
-  if (!Number.isInteger(value) || value < 1 || value >= 2 ** 31) throw new Error(`${name} must be from 1 to 2^31 - 1`);
-  return value;
+function checkedOptions(given: Record<string, unknown>): typeof DEFAULTS {
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(DEFAULTS, name)) throw new Error(`there is no option ${name}`);
+    const isCount = typeof value === "number" && Number.isInteger(value) && value >= 1 && value <= 1e9;
+    if (!isCount) throw new Error(`option ${name} is a whole number from 1 to 1000000000`);
+  }
+  return { ...DEFAULTS, ...given };
 }
 
 /** Marsaglia's xorshift. */
@@ -32,11 +36,9 @@ function randomWords(state: number): () => number {
 
 export default {
   build(device) {
-    const random = randomWords(positiveOption(device, "seed", 1));
+    const { seed, longestBurst, spacingCycles, meanGapCycles } = checkedOptions(device.options);
+    const random = randomWords(seed);
     const between = (least: number, most: number) => least + (random() % (most - least + 1));
-    const longestBurst = positiveOption(device, "longestBurst", 8);
-    const spacingCycles = positiveOption(device, "spacingCycles", 30);
-    const meanGapCycles = positiveOption(device, "meanGapCycles", 2000);
     const bus = device.master();
     const setInterrupt = device.output();
     const changed = device.event("changed");

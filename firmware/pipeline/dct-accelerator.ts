@@ -35,8 +35,11 @@ function transform(block: Int32Array): void {
 
 export default {
   build(device) {
-    const computeCycles = Number(device.options.computeCycles ?? 80);
-    if (!Number.isInteger(computeCycles) || computeCycles < 1) throw new Error("computeCycles must be 1 or more");
+    const { computeCycles = 80, ...others } = device.options;
+    if (Object.keys(others).length > 0) throw new Error("its only option is computeCycles");
+    if (typeof computeCycles !== "number" || !Number.isInteger(computeCycles) || computeCycles < 1) {
+      throw new Error("option computeCycles is a whole number from 1 up");
+    }
     const bus = device.master();
     const setInterrupt = device.output();
     const started = device.event("started");
