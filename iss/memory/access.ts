@@ -9,17 +9,20 @@ export const enum AccessBits {
   translated = 4,
   /** `Slot.written` has not been filled. */
   lacksData = 8,
-  widthShift = 4,
-  countShift = 7,
+}
+
+export const enum AccessShift {
+  width = 4,
+  count = 7,
 }
 
 export function describeAccess(kind: "read" | "write" | "swap", widthBytes: number, count = 1): number {
   const bits = kind === "read" ? 0 : kind === "write" ? AccessBits.writes : AccessBits.writes | AccessBits.swaps;
-  return bits | (widthBytes << AccessBits.widthShift) | (count << AccessBits.countShift);
+  return bits | (widthBytes << AccessShift.width) | (count << AccessShift.count);
 }
 
-export const widthOf = (access: number): number => (access >> AccessBits.widthShift) & 7;
-export const countOf = (access: number): number => access >> AccessBits.countShift;
+export const widthOf = (access: number): number => (access >> AccessShift.width) & 7;
+export const countOf = (access: number): number => access >> AccessShift.count;
 
 /** The instruction cannot run yet, and has had no effect. */
 export const STALLED = -1;

@@ -1,6 +1,6 @@
 /** The common cases of the interpreter's `DataPort.admit`, as a function that regions call. */
 import type { Core } from "../../iss/core.js";
-import { AccessBits, FilterBits, STALLED, type LineFilter } from "../../iss/memory/access.js";
+import { AccessBits, AccessShift, FilterBits, STALLED, type LineFilter } from "../../iss/memory/access.js";
 import { Area, PAGE_BITS, PageFlag } from "../../iss/memory/layout.js";
 import { UNDO_ENTRY_BYTES } from "../../iss/memory/undo-log.js";
 import { Code } from "../wasm/code.js";
@@ -11,8 +11,8 @@ export const ADMIT_LOCALS = new Array(6).fill(Type.i32);
 
 export function admit({ memory, dataFilter }: Core, hostAccess: number): Code {
   const code = new Code();
-  code.get(Local.access).with(Op.shrU, AccessBits.countShift).tee(Local.count);
-  code.get(Local.access).with(Op.shrU, AccessBits.widthShift).with(Op.and, 7).op(Op.mul).set(Local.spanBytes);
+  code.get(Local.access).with(Op.shrU, AccessShift.count).tee(Local.count);
+  code.get(Local.access).with(Op.shrU, AccessShift.width).with(Op.and, 7).op(Op.mul).set(Local.spanBytes);
   code.get(Local.count).with(Op.sub, 1).with(Op.shl, 2).get(Local.address).op(Op.add).tee(Local.last);
   code.get(Local.address).op(Op.xor).with(Op.shrU, PAGE_BITS);
   code.get(Local.access).with(Op.and, AccessBits.swaps).op(Op.or).if();
