@@ -26,6 +26,8 @@ export const enum Ending {
   thumbJump,
   exchange,
   system,
+  /** A system instruction that writes PC. */
+  exceptionReturn,
 }
 
 /** Instructions that run one after another. Blocks overlap where a jump goes into the middle of one. */
@@ -52,7 +54,7 @@ export class Block {
 
 function endingOf({ kind }: Flow, { action, thumb }: Instruction): Ending {
   if (kind === "straight") return Ending.none;
-  if (kind === "system") return Ending.system;
+  if (kind === "system") return writesPc(action) ? Ending.exceptionReturn : Ending.system;
   return action.kind === "branchExchange" ? Ending.exchange : thumb ? Ending.thumbJump : Ending.armJump;
 }
 

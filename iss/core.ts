@@ -34,6 +34,7 @@ export class Core {
   /** The asserted interrupt inputs, as the status bits that mask them. */
   private interruptLines = 0;
   private wiredLines = 0;
+  private readonly hostCallCost: Cost;
 
   constructor(
     readonly memory: TargetMemory,
@@ -45,6 +46,7 @@ export class Core {
     this.words = new Int32Array(memory.wasm.buffer, this.stateAddress, Slot.count);
     this.registers = new Registers(this.words);
     this.blocks = new BlockCache(memory);
+    this.hostCallCost = timing.executed({ kind: "softwareInterrupt", comment: 0 });
     this.unwatchReturn();
   }
 
@@ -139,8 +141,7 @@ export class Core {
 
   /** Completes a trap instruction that the host has served. It costs what SWI costs, and changes no mode. */
   retireTrap({ location, next }: Instruction<Trap>): void {
-    const cost = this.timing.executed({ kind: "softwareInterrupt", comment: 0 });
-    this.cycles += this.cyclesAt(location, cost) + this.memory.refillWaitCycles(next);
+    this.cycles += this.cyclesAt(location, this.hostCallCost) + this.memory.refillWaitCycles(next);
     this.instructions++;
     this.registers.location = next;
   }

@@ -25,13 +25,14 @@ interface Bank {
 
 /** The registers of the seven modes. Those of the current mode are in `words`, where translated code finds them. */
 export class Registers {
-  private readonly banks = new Map<number, Bank>(
-    Object.values(Mode).map((mode) => [mode, { registers: new Int32Array(16), savedStatus: 0 }]),
+  /** By mode. */
+  private readonly banks = Array.from({ length: Status.mode + 1 }, (_, mode): Bank | undefined =>
+    Object.values<number>(Mode).includes(mode) ? { registers: new Int32Array(16), savedStatus: 0 } : undefined,
   );
-  private readonly userBank = this.banks.get(Mode.user)!;
+  private readonly userBank = this.banks[Mode.user]!;
 
   constructor(readonly words: Int32Array) {
-    this.banks.set(Mode.system, this.userBank);
+    this.banks[Mode.system] = this.userBank;
     words[Slot.control] = Mode.supervisor | Status.irqMasked | Status.fiqMasked;
   }
 
@@ -53,12 +54,12 @@ export class Registers {
 
   /** User and System mode have none, and see the current status instead. */
   get savedStatus(): number {
-    const bank = this.banks.get(this.mode)!;
+    const bank = this.banks[this.mode]!;
     return bank === this.userBank ? this.status : bank.savedStatus;
   }
 
   set savedStatus(value: number) {
-    this.banks.get(this.mode)!.savedStatus = value & (Status.flags | 0xff);
+    this.banks[this.mode]!.savedStatus = value & (Status.flags | 0xff);
   }
 
   /** Sets everything but the Thumb bit, which only a jump can change. */
@@ -90,7 +91,9 @@ export class Registers {
   /** Returns the function that puts all of them back as they are now. */
   snapshot(): () => void {
     const words = this.words.slice(0, Slot.next + 1);
-    const banks = [...this.banks.values()].map((bank) => [bank, bank.registers.slice(), bank.savedStatus] as const);
+    const banks = this.banks
+      .filter((bank) => bank !== undefined)
+      .map((bank) => [bank, bank.registers.slice(), bank.savedStatus] as const);
     return () => {
       this.words.set(words);
       for (const [bank, registers, savedStatus] of banks) [bank.registers, bank.savedStatus] = [registers, savedStatus];
@@ -98,7 +101,8 @@ export class Registers {
   }
 
   private switchBanks(mode: number): void {
-    const [from, to] = [this.banks.get(this.mode)!, this.banks.get(mode)];
+    const from = this.banks[this.mode]!;
+    const to = this.banks[mode];
     if (!to) throw new GuestFault(`switch to the processor mode ${hex32(mode)}, which does not exist`);
     if (from === to) return;
     this.exchange(from, to, SP, LR);

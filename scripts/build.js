@@ -16,6 +16,7 @@ await build({
     index: "glue/index.ts",
     cli: "tools/cli/main.ts",
     bench: "tools/bench/main.ts",
+    "bench-platforms": "tools/bench/platforms/main.ts",
     paper: "tools/paper/main.ts",
   },
   outdir: "dist",

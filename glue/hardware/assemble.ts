@@ -26,7 +26,8 @@ export function assemble(
 ): Machine {
   if (options.ram?.length) throw new InputError("--ram does not go with a platform; add a memory to the platform");
   const clockKey = Object.keys(options.platformSettings ?? {}).find((key) => /^processors\..*\.clock$/.test(key));
-  if (clockKey && options.clockHz) throw new InputError(printable(`--clock and ${clockKey} both set a clock; give one`));
+  if (clockKey && options.clockHz)
+    throw new InputError(printable(`--clock and ${clockKey} both set a clock; give one`));
   if (platform.processors.every(({ image }) => image !== undefined)) {
     throw new InputError(
       printable(`every processor of ${platform.name} has its own image, so none would run ${loaded.name}`),

@@ -38,6 +38,7 @@ export interface ProcessorOptions {
 /** While time stands still, and between equivalents that cost little, the host still gets a turn this often. */
 const TURN_CYCLES = 2 ** 22;
 const TURN_EQUIVALENT_CALLS = 4096;
+const LANDING_CYCLES = 200;
 
 /** A core with both engines. It passes control between them, and to equivalents. */
 export class Processor {
@@ -196,7 +197,13 @@ export class Processor {
       if (block.heat >= Heat.trap && this.enterFunction(block)) return;
       const policy = this.policyNow();
       const entry = policy !== "none" && this.translator.entryFor(block, policy === "all", budgetCycles);
-      if (!entry) return this.interpret(block, budgetCycles, policy);
+      // A translation that is refused needs more than this budget, and so would the next one.
+      if (!entry)
+        return this.interpret(
+          block,
+          budgetCycles,
+          block.heat >= Heat.translated && budgetCycles < LANDING_CYCLES ? "none" : policy,
+        );
 
       const stop = this.translator.run(entry, budgetCycles);
       if (stop === "returned") calls.noteJump();
@@ -216,6 +223,7 @@ export class Processor {
   private takeInterrupt(): void {
     this.onInterrupt?.();
     this.debts.park();
+    this.translator.noteInterruptAt(this.core.registers.location);
     this.core.takeInterrupt();
   }
 

@@ -2,7 +2,6 @@ import { Ending, Heat, type Block } from "../blocks.js";
 import type { Core } from "../core.js";
 import { exchangeLocation, isTrap, PC, type Instruction, type Location, type Trap } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
-import { writesPc } from "../usage.js";
 import { createDataPath, Progress, type DataPath } from "./data-path.js";
 import { DataPort } from "./data-port.js";
 import { CODE_CHANGED, type Machine } from "./operation.js";
@@ -61,6 +60,7 @@ export class Interpreter {
         if (ending === Ending.thumbJump) next = words[PC] | 1;
         else if (ending === Ending.armJump) next = words[PC] & ~3;
         else if (ending === Ending.exchange) next = exchangeLocation(words[PC]);
+        else if (ending === Ending.exceptionReturn) return this.returnFromException(block);
         else if (ending === Ending.system) return this.finishSystemInstruction(block);
         words[Slot.next] = next;
         if (hasWaits && ending !== Ending.none) progress.cyclesLeft -= memory.refillWaitCycles(next);
@@ -77,17 +77,22 @@ export class Interpreter {
 
   private finishSystemInstruction(block: Block): Stop {
     const { progress } = this;
-    const { registers, words } = this.core;
+    const { registers } = this.core;
     const last = block.instructions.at(-1)!;
     registers.location = last.location;
     if (isTrap(last)) {
       progress.instructions--;
       return last;
     }
-    if (!writesPc(last.action)) {
-      registers.location = block.end;
-      return "yielded";
-    }
+    registers.location = block.end;
+    return "yielded";
+  }
+
+  private returnFromException({ instructions }: Block): Stop {
+    const { progress } = this;
+    const { registers, words } = this.core;
+    // The saved status may name no mode, and then the fault is here.
+    registers.location = instructions[instructions.length - 1].location;
     registers.resume(registers.savedStatus, words[PC]);
     progress.cyclesLeft -= this.core.memory.refillWaitCycles(registers.location);
     return "resumed";

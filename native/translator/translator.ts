@@ -13,6 +13,9 @@ import type { Entry } from "./runtime.js";
 /** About the number of runs in which interpreting a block costs as much as translating it. */
 export const HOT_RUNS = 500;
 
+/** Interrupts make the interpreter pass through translated code much more often. */
+const INTERRUPTED_COOLING = 40;
+
 /** With less, as in lockstep, translated code could hardly ever be entered. */
 const MIN_BUDGET_CYCLES = 16;
 
@@ -40,6 +43,7 @@ export class Translator {
   /** Host time spent in making regions. V8 compiles them later. */
   hostSeconds = 0;
   readonly history: History;
+  private interrupted = false;
   private lazyRegions: Regions | undefined;
   private readonly plans = new WeakMap<Region, Plan>();
 
@@ -59,6 +63,13 @@ export class Translator {
   /** For when the traps change. */
   forgetCode(): void {
     this.lazyRegions?.removeAll();
+  }
+
+  /** Coming back to the middle of a block is no reason to translate it. */
+  noteInterruptAt(location: Location): void {
+    this.interrupted = true;
+    const block = this.core.blocks.known(location);
+    if (block && block.heat > 0 && block.heat < this.hotRuns) block.heat--;
   }
 
   /** A way into translated code at `block`, made now if the block is hot. If `eager`, new code counts as hot. */
@@ -180,7 +191,8 @@ export class Translator {
     this.plans.set(region, plan);
     // After an exit the interpreter passes through these on its way to the next entry. That is no reason to translate.
     for (const location of region.covered) {
-      if (!this.regions.entryAt(location)) core.blocks.known(location)!.heat = -this.hotRuns;
+      if (!this.regions.entryAt(location))
+        core.blocks.known(location)!.heat = -this.hotRuns * (this.interrupted ? INTERRUPTED_COOLING : 1);
     }
   }
 }

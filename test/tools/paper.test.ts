@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { formatError, markdownTable, replacePart } from "../../tools/paper/markdown.js";
+import { formatError, markdownTable, replacePart } from "../../tools/study/markdown.js";
 import { projectFile, Workplace } from "./tandem.js";
 
 test("the tables of an application come with the paper's figures", () => {

@@ -1,6 +1,6 @@
 /** Cycle errors with all stages native, on the input that an estimate came from and on a very different one. */
 import { formatCount } from "../output/format.js";
-import { formatError, formatPercent, markdownTable, type Row } from "./markdown.js";
+import { formatError, formatPercent, markdownTable, type Row } from "../study/markdown.js";
 import {
   type ApplicationName,
   equivalents,
@@ -10,7 +10,7 @@ import {
   type Study,
   translated,
 } from "./study.js";
-import { type Result, runTrial } from "./trial.js";
+import { type Result, runTrial } from "../study/trial.js";
 
 export async function accuracy(study: Study): Promise<string[]> {
   const [countedRows, estimatedRows]: Row[][] = [[], []];

@@ -1,7 +1,7 @@
 /** All stages native, on inputs that are large enough to hide start-up. */
 import { APPLICATIONS, KINDS } from "../../firmware/inputs/applications.js";
 import { formatCount, formatMeasure, formatSeconds } from "../output/format.js";
-import { formatError, markdownTable, type Row } from "./markdown.js";
+import { formatError, markdownTable, type Row } from "../study/markdown.js";
 import {
   type ApplicationName,
   equivalents,
@@ -12,7 +12,7 @@ import {
   translated,
   type Workload,
 } from "./study.js";
-import { OUTPUT_FILE, type Result, runTrial, timeTrials } from "./trial.js";
+import { OUTPUT_FILE, type Result, runTrial, timeTrials } from "../study/trial.js";
 
 /** How often each input repeats, for about two billion cycles. */
 const REPEATS = { image: 18, yuv: 13, jpeg: 500 };

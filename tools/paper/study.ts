@@ -1,10 +1,10 @@
 /** What the parts share: the settings, a folder of inputs, and the comparison with the reference. */
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { APPLICATIONS, KINDS } from "../../firmware/inputs/applications.js";
 import type { PickOptions } from "../../glue/index.js";
-import { OUTPUT_FILE, type Result, type Trial } from "./trial.js";
+import { projectFile, type StudySettings } from "../study/command.js";
+import { OUTPUT_FILE, type Result, type Trial } from "../study/trial.js";
 
 export type ApplicationName = keyof typeof APPLICATIONS;
 export type State = "arm" | "thumb";
@@ -18,18 +18,13 @@ export const LANGUAGES = {
 /** Pictures or frames in a small input: enough that some calls follow the sampled ones. */
 const SMALL_COUNTS = { image: 4, yuv: 7, jpeg: 1 };
 
-export interface Settings {
+export interface Settings extends StudySettings {
   applications: ApplicationName[];
   languages: Language[];
-  runs: number;
-  small?: boolean;
 }
 
 /** A guest and its arguments. */
 export type Workload = Pick<Trial, "image" | "options">;
-
-/** From the bundle in dist/. */
-export const projectFile = (path: string): string => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 export class Study {
   /** Runs whose output was not the reference's. */

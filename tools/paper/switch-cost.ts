@@ -1,8 +1,9 @@
 /** What it costs to go into an equivalent and back, from a loop around a function that adds two numbers. */
 import { formatCount, formatMeasure, formatSeconds } from "../output/format.js";
-import { markdownTable } from "./markdown.js";
-import { interpreted, projectFile, type Study } from "./study.js";
-import { timeTrials } from "./trial.js";
+import { projectFile } from "../study/command.js";
+import { markdownTable } from "../study/markdown.js";
+import { interpreted, type Study } from "./study.js";
+import { timeTrials } from "../study/trial.js";
 
 const CALLS = { full: 10e6, small: 200e3 };
 /** `add` takes 4 cycles on the ARM7TDMI. */

@@ -1,10 +1,10 @@
 /** The paper's Tables 1 to 6. */
 import { APPLICATIONS } from "../../firmware/inputs/applications.js";
 import { formatCount, formatMeasure, formatSeconds } from "../output/format.js";
-import { formatError, markdownTable, type Row } from "./markdown.js";
+import { formatError, markdownTable, type Row } from "../study/markdown.js";
 import { PUBLISHED } from "./published.js";
 import { type ApplicationName, equivalents, inLockstep, interpreted, LANGUAGES, type Study } from "./study.js";
-import { type Result, runTrial, timeTrials, type Trial } from "./trial.js";
+import { type Result, runTrial, timeTrials, type Trial } from "../study/trial.js";
 
 export async function paperTables(study: Study): Promise<string[]> {
   const lines: string[] = [];

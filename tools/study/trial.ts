@@ -33,8 +33,8 @@ export interface Result extends RunReport {
 }
 
 export async function runTrial(trial: Trial): Promise<Result> {
-  // Once bundled, this file is the command's, which calls serveTrial in a thread.
-  const worker = new Worker(new URL(import.meta.url), { workerData: trial });
+  // In a thread, the command calls serveTrial.
+  const worker = new Worker(process.argv[1], { workerData: trial });
   const [[reply]] = (await Promise.all([once(worker, "message"), once(worker, "exit")])) as [Result | string][];
   if (typeof reply === "string") throw new InputError(reply);
   return reply;

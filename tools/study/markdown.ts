@@ -24,9 +24,13 @@ export function replacePart(page: string, part: string, lines: readonly string[]
   return [page.slice(0, from + begin.length), "", ...lines, "", page.slice(to)].join("\n");
 }
 
-/** Only equal cycles give `0`. */
 export function formatError({ cycles }: Pick<RunReport, "cycles">, reference: Pick<RunReport, "cycles">): string {
-  const percent = (100 * (cycles - reference.cycles)) / reference.cycles;
+  return formatDeviation(cycles, reference.cycles);
+}
+
+/** Only equal values give `0`. */
+export function formatDeviation(value: number, reference: number): string {
+  const percent = (100 * (value - reference)) / reference;
   return percent === 0 ? "0" : `${percent < 0 ? "-" : "+"}${formatPercent(Math.abs(percent))}`;
 }
 
