@@ -1,0 +1,16 @@
+import type { OsModel } from "../../kernel/os/model.js";
+import type { PickOptions } from "../api.js";
+import type { Platform } from "../platform/description.js";
+
+/** A task set once it has been read and checked. Paths have been resolved. */
+export interface TaskSet extends OsModel {
+  /** A file's path as given, or `task set` for an object. */
+  name: string;
+  policyName: string;
+  /** For `call`. Start-up code runs until it reaches `readyAt`. */
+  image?: { path: string; args: string[]; readyAt: string; cpu?: string; pick: PickOptions };
+  /** For the cycles of `call` and of the caches. With a platform, the default is the processor's. */
+  clockHz: number;
+  /** The task set is the software of that processor, and has its number of cores. All others have an image. */
+  platform?: { description: Platform; processor: string };
+}
