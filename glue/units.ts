@@ -19,6 +19,8 @@ const BYTE_UNITS: Units = new Map(
   ),
 );
 const MAX_CLOCK_HZ = 1e12;
+/** 100 days, which leaves room below 2^53. */
+export const MAX_TIME_NS = 100 * 86_400e9;
 
 /** Commas count only in groups of three, so a decimal comma is refused and not misread. */
 const QUANTITY = /^((?:[1-9]\d{0,2}(?:,\d{3})+|\d+(?:_\d+)*)(?:\.\d+)?|\.\d+)(?:e([+-]?\d{1,3}))?\s*(\p{L}*)$/u;
@@ -35,6 +37,13 @@ export function parseCycles(text: string): number {
   const cycles = readWhole(text);
   if (Number.isSafeInteger(cycles)) return cycles;
   throw refusal(text, "a whole number of cycles, such as 0, 5000 or 1e6");
+}
+
+export function parseInteger(text: string): number {
+  const [, minus, digits] = /^\s*(?:([-−])|\+)?(.*)$/s.exec(text)!;
+  const size = readWhole(digits);
+  if (Number.isSafeInteger(size)) return minus ? 0 - size : size;
+  throw refusal(text, "a whole number");
 }
 
 export function parseAddress(text: string): number {
@@ -66,16 +75,37 @@ export function parseBytes(text: string): number {
 
 /** Exact, and so at most 2^53 - 1, which is two and a half hours. Zero is allowed. */
 export function parsePs(text: string): number {
+  const timePs = readExactTime(text, 12);
+  if (Number.isSafeInteger(timePs)) return timePs;
+  throw refusal(text, "a whole number of picoseconds up to 9000s");
+}
+
+/** For files. Only zero needs no unit, and `10m` is more likely a slip than ten minutes. */
+export function parseNs(text: string): number {
+  if (text.trim() === "0") return 0;
+  if (/^\s*[-−]/.test(text)) throw refusal(text, "allowed: a time cannot be negative");
+  if (/\d\s*m\s*$/i.test(text)) throw refusal(text, "clear: write ms or min");
+  const timeNs = readExactTime(text, 9);
+  if (timeNs <= MAX_TIME_NS) return timeNs;
+  throw refusal(text, "a whole number of nanoseconds up to 100 days");
+}
+
+export function parsePositiveNs(text: string): number {
+  const timeNs = /^\s*[-−]/.test(text) ? 0 : parseNs(text);
+  if (timeNs > 0) return timeNs;
+  throw refusal(text, "a time above zero");
+}
+
+/** In steps of 10^-decimals seconds; NaN if it lies between two. */
+function readExactTime(text: string, decimals: number): number {
   const [, digits, exponent = "0", unitName] = QUANTITY.exec(text.trim().toLowerCase()) ?? [];
   const unit = unitName ? TIME_UNITS.get(unitName) : undefined;
   if (!unit) throw refusal(text, "a time with a unit, such as 10ms, 2.5us or 100ns");
   const [whole, fraction = ""] = digits.replace(/[_,]/g, "").split(".");
-  const power = Number(exponent) + unit[0] + 12 - fraction.length;
+  const power = Number(exponent) + unit[0] + decimals - fraction.length;
   const scaled = BigInt(whole + fraction) * BigInt(unit[1] ?? 1) * 10n ** BigInt(Math.max(power, 0));
   const divisor = 10n ** BigInt(Math.max(-power, 0));
-  const timePs = Number(scaled / divisor);
-  if (scaled % divisor === 0n && Number.isSafeInteger(timePs)) return timePs;
-  throw refusal(text, "a whole number of picoseconds up to 9000s");
+  return scaled % divisor === 0n ? Number(scaled / divisor) : NaN;
 }
 
 /** A bare number is in seconds. */

@@ -3,20 +3,21 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
+import { fileNamedAt } from "../typed-file/document.js";
 import { checkTree } from "../typed-file/schema.js";
 import { quote, suggest } from "../typed-file/suggest.js";
 import { find, merge, refusal, refusalAt, treeOf, withSetting, type Tree } from "../typed-file/tree.js";
 import { parseSetting, readTree } from "../typed-file/yaml.js";
 import { BUILT_IN_PLATFORMS } from "./built-in.js";
-import { DEFAULT_PROCESSOR, Draft, fileNamedAt } from "./draft.js";
+import { DEFAULT_PROCESSOR, Draft } from "./draft.js";
 import { platformSchema } from "./schema.js";
 import type { PlatformSpec } from "./spec.js";
 
 const MAX_FILES = 8;
 
-export function compose(source: string | PlatformSpec, settings: Record<string, string>): Draft {
+export function compose(source: string | PlatformSpec, settings: Record<string, string>, written?: Tree): Draft {
   let tree: Tree;
-  if (typeof source !== "string") tree = withBase(treeOf(source, { label: "platform", folder: "." }), []);
+  if (typeof source !== "string") tree = withBase(written ?? treeOf(source, { label: "platform", folder: "." }), []);
   else if (BUILT_IN_PLATFORMS.has(source)) tree = builtInTree(source);
   else if (existsSync(source)) tree = withBase(readTree(source), [resolve(source)]);
   else throw new InputError(printable(unknownPlatform(source)));

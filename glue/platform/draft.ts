@@ -1,9 +1,8 @@
 /** A platform between the schema and its description: `extends` and settings are applied, and each value is valid. */
-import { isAbsolute, join } from "node:path";
-import type { InputError } from "../../iss/errors.js";
+import { Document } from "../typed-file/document.js";
 import { quote, suggest } from "../typed-file/suggest.js";
-import { find, placeOf, refusal, valueOf, type KeyPath, type Tree } from "../typed-file/tree.js";
-import { parseClockHz, parseCycles } from "../units.js";
+import type { KeyPath, Tree } from "../typed-file/tree.js";
+import { parseClockHz, parseInteger } from "../units.js";
 import type { BusSpec, CacheSpec, DeviceSpec, MemorySpec, ProcessorSpec } from "./spec.js";
 
 export interface CompleteSpec {
@@ -16,29 +15,12 @@ export interface CompleteSpec {
 
 export const DEFAULT_PROCESSOR = "cpu";
 
-export class Draft {
+export class Draft extends Document<CompleteSpec> {
   readonly processors: Record<string, ProcessorSpec>;
 
-  constructor(
-    readonly spec: CompleteSpec,
-    private readonly tree: Tree,
-  ) {
+  constructor(spec: CompleteSpec, tree: Tree) {
+    super(spec, tree);
     this.processors = Object.keys(spec.processors ?? {}).length > 0 ? spec.processors! : { [DEFAULT_PROCESSOR]: {} };
-  }
-
-  refusal(path: KeyPath, cause: string, related?: readonly KeyPath[]): InputError {
-    return refusal(this.tree, path, cause, related);
-  }
-
-  /** The path of a file that is named at `path`. */
-  fileAt(path: KeyPath, file: string): string {
-    return fileNamedAt(this.tree, path, file);
-  }
-
-  /** For values that the schema leaves alone, where `0x10` is to be a number. */
-  numericAt(path: KeyPath): unknown {
-    const found = find(this.tree, path);
-    return found && valueOf(found, "numeric");
   }
 
   /** Checks the `processor` key of the entry at `path`. */
@@ -50,12 +32,8 @@ export class Draft {
   }
 }
 
-export function fileNamedAt(tree: Tree, path: KeyPath, file: string): string {
-  return isAbsolute(file) ? file : join(placeOf(tree, path).folder, file);
-}
-
 export function wholeOf(value: string | number): number {
-  return parseCycles(String(value));
+  return parseInteger(String(value));
 }
 
 export function clockOf({ clock }: { clock?: string }): { clockHz?: number } {

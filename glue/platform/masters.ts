@@ -1,4 +1,5 @@
 /** The processors, and the bus that ranks them. */
+import type { Document } from "../typed-file/document.js";
 import { suggest } from "../typed-file/suggest.js";
 import type { BusDescription, ProcessorDescription } from "./description.js";
 import { clockOf, listOf, wholeOf, type Draft } from "./draft.js";
@@ -30,7 +31,11 @@ export function describeProcessors(draft: Draft): ProcessorDescription[] {
   });
 }
 
-function pickOf(draft: Draft, path: string[], spec: ProcessorSpec): NonNullable<ProcessorDescription["pick"]> {
+export function pickOf(
+  draft: Document<unknown>,
+  path: string[],
+  spec: ProcessorSpec,
+): NonNullable<ProcessorDescription["pick"]> {
   const pick: ProcessorDescription["pick"] = {};
   if (spec.native !== undefined) {
     // One text may be a list as on the command line. In a real list, a comma belongs to a C++ signature.

@@ -4,7 +4,7 @@ import type { DeviceModel } from "../../kernel/hardware/device-api.js";
 import { DEVICE_MODELS } from "../../kernel/hardware/devices/index.js";
 import { quote, suggest } from "../typed-file/suggest.js";
 
-const MODEL_FILE = /\.(?:ts|mts|js|mjs)$/i;
+export const CODE_FILE = /\.(?:ts|mts|js|mjs)$/i;
 
 export function isDeviceModel(value: unknown): value is DeviceModel {
   return typeof (value as Partial<DeviceModel> | null | undefined)?.build === "function";
@@ -13,9 +13,9 @@ export function isDeviceModel(value: unknown): value is DeviceModel {
 /** An `InputError` from here does not say which device it is about. */
 export async function findModel(type: string | DeviceModel, pathOf: (file: string) => string): Promise<DeviceModel> {
   if (typeof type !== "string") return checked(type);
-  if (MODEL_FILE.test(type)) {
-    const { importDefault } = await import("./user-module.js");
-    const exported = await importDefault(pathOf(type));
+  if (CODE_FILE.test(type)) {
+    const { importModule } = await import("./user-module.js");
+    const exported = (await importModule(pathOf(type))).default;
     if (isDeviceModel(exported)) return checked(exported);
     throw new InputError(`the default export of ${pathOf(type)} is not a device model, which has a build function`);
   }

@@ -10,10 +10,10 @@ const MAX_PROCESSOR_CORES = 32;
 const MAX_WAIT_CYCLES = 255;
 const MAX_PENALTY_CYCLES = 10_000;
 
-const text = z.string().min(1, "it is empty");
+export const text = z.string().min(1, "it is empty");
 const texts = (what: string): z.ZodType<string | string[]> => oneOrMore(text, what);
-const address = quantity(parseAddress).describe("An address, such as 0x1000_0000");
-const size = quantity(parseBytes).describe("Bytes, such as 4096, 64K or 128 MiB");
+export const address = quantity(parseAddress).describe("An address, such as 0x1000_0000");
+export const size = quantity(parseBytes).describe("Bytes, such as 4096, 64K or 128 MiB");
 // A bare number passes the type, so that the refusal can ask for the unit.
 const clock = quantity(parseClockHz).describe("With a unit, such as 48 MHz") as z.ZodType<string>;
 const processor = text.describe("The only processor that has it");
@@ -24,7 +24,7 @@ const waits = {
   width: wholeAmong(8, 16, 32).describe("Of its data bus, in bits"),
 };
 
-const processorSchema = fields({
+export const processorSchema = fields({
   cpu: text.describe("The kind of core; default: the image's"),
   clock,
   cores: whole(1, MAX_PROCESSOR_CORES),

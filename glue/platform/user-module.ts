@@ -22,11 +22,11 @@ const externalPackages: Plugin = {
   },
 };
 
-export async function importDefault(path: string): Promise<unknown> {
+export async function importModule(path: string): Promise<Record<string, unknown>> {
   const code = `${await bundle(path)}\n// ${loads++}\n//# sourceURL=${pathToFileURL(path).href}`;
   const address = `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`;
   try {
-    return ((await import(/* @vite-ignore */ address)) as { default?: unknown }).default;
+    return (await import(/* @vite-ignore */ address)) as Record<string, unknown>;
   } catch (error) {
     throw new InputError(`${path} failed to load: ${String(error).replaceAll(address, path).split("\n")[0]}`);
   }

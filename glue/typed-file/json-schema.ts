@@ -5,6 +5,7 @@ type JsonSchema = z.core.JSONSchema.JSONSchema;
 /** For editors. A file with `extends` may leave out keys that are otherwise required, and may give null to remove one. */
 export function publishedSchema(schema: z.ZodType, title: string): object {
   const strict = z.toJSONSchema(schema, { target: "draft-7", io: "input", unrepresentable: "any" }) as JsonSchema;
+  if (!strict.properties?.extends) return { $schema: strict.$schema, title, ...strict };
   const { $schema, ...rest } = relaxed(strict);
   return { $schema, title, ...rest, if: { required: ["extends"] }, else: requirements(strict) };
 }

@@ -1,7 +1,7 @@
 /** The parts of a typed file's schema, and the check against one. Quantities are checked here, and stay as written. */
 import { z } from "zod";
 import { InputError } from "../../iss/errors.js";
-import { parseCycles } from "../units.js";
+import { parseInteger } from "../units.js";
 import { quote, suggest } from "./suggest.js";
 import { find, missingKeyRefusal, refusal, valueOf, type KeyPath, type Tree } from "./tree.js";
 
@@ -13,6 +13,7 @@ const TYPE_NAMES: Partial<Record<string, string>> = {
   object: "a map of keys and values",
   record: "a map of names and values",
   array: "a list",
+  tuple: "a list",
   boolean: "true or false",
   string: "a text",
 };
@@ -59,7 +60,7 @@ export function wholeAmong(...choices: number[]): Scalar {
 function wholeThat(accepts: (value: number) => boolean, expected: string): Scalar {
   return quantity((text) => {
     try {
-      if (accepts(parseCycles(text))) return;
+      if (accepts(parseInteger(text))) return;
     } catch {
       // The range says more than the parser's own message.
     }
@@ -70,12 +71,27 @@ function wholeThat(accepts: (value: number) => boolean, expected: string): Scala
 export function checkTree<Contents>(tree: Tree, schema: z.ZodType<Contents>): Contents {
   const { data, error } = schema.safeParse(valueOf(tree, "spelled"));
   if (!error) return data;
+  const issues = error.issues.flatMap(withinUnion);
   // A misspelt key is also a missing one, and the spelling is the cause.
-  const issue = error.issues.find(({ code }) => code === "unrecognized_keys") ?? error.issues[0];
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   const path = issue.path as KeyPath;
   if (issue.code === "unrecognized_keys") throw refusal(tree, [...path, issue.keys[0]], issue.message);
   const found = find(tree, path);
   throw found ? refusal(tree, path, causeOf(issue, found)) : missingKeyRefusal(tree, path);
+}
+
+/** Where a value has the shape of just one alternative, that one knows best what is wrong with it. */
+function withinUnion(issue: z.core.$ZodIssue): z.core.$ZodIssue[] {
+  const fitting = issue.code === "invalid_union" ? issue.errors.filter(hasRightShape) : [];
+  if (fitting.length !== 1) return [issue];
+  return fitting[0].flatMap((inner) => withinUnion({ ...inner, path: [...issue.path, ...inner.path] }));
+}
+
+function hasRightShape(issues: z.core.$ZodIssue[]): boolean {
+  return issues.every((issue) => {
+    if (issue.path.length > 0) return true;
+    return issue.code === "invalid_union" ? issue.errors.some(hasRightShape) : issue.code !== "invalid_type";
+  });
 }
 
 function causeOf(issue: z.core.$ZodIssue, found: Tree): string {

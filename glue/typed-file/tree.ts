@@ -1,12 +1,17 @@
 /** Values that remember where they were written, through `extends` and settings, so that an error can say so. */
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
-import { suggest } from "./suggest.js";
+import { quote, suggest } from "./suggest.js";
 
 export const MAX_DEPTH = 32;
-/** Counted after aliases have been expanded. */
-export const MAX_VALUES = 100_000;
+export const USUAL_LIMITS: Limits = { fileMiB: 1, values: 100_000 };
 const MAX_SHOWN_KEY_CHARACTERS = 120;
+
+export interface Limits {
+  fileMiB: number;
+  /** Counted after aliases have been expanded. */
+  values: number;
+}
 
 export type KeyPath = readonly (string | number)[];
 
@@ -37,18 +42,18 @@ export function refusalAt({ label, setting }: Place, path: KeyPath, cause: strin
 }
 
 /** Returns the check to make for each value of one source. It also ends a structure that contains itself. */
-export function limitGuard(): (place: Place, path: KeyPath) => void {
+export function limitGuard({ values: most } = USUAL_LIMITS): (place: Place, path: KeyPath) => void {
   let values = 0;
   return (place, path) => {
     if (path.length > MAX_DEPTH) throw refusalAt(place, [], `it is nested more than ${MAX_DEPTH} deep`);
-    if (++values > MAX_VALUES) throw refusalAt(place, [], `it has more than ${MAX_VALUES} values, counting aliases`);
+    if (++values > most) throw refusalAt(place, [], `it has more than ${most} values, counting aliases`);
     if (path.at(-1) === "__proto__") throw refusalAt(place, path, "this cannot be a key");
   };
 }
 
-/** Objects with behaviour, such as a device's model, stay whole. */
-export function treeOf(source: unknown, place: Place): Tree {
-  const guard = limitGuard();
+/** Functions, instances of classes and devices' models stay whole. */
+export function treeOf(source: unknown, place: Place, limits?: Limits): Tree {
+  const guard = limitGuard(limits);
   const convert = (value: unknown, path: KeyPath): Tree => {
     guard(place, path);
     if (Array.isArray(value)) return { place, items: Array.from(value, (item, at) => convert(item, [...path, at])) };
@@ -63,7 +68,7 @@ function isPlainData(value: unknown): value is object {
   if (typeof value !== "object" || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   if (prototype !== null && Object.getPrototypeOf(prototype) !== null) return false;
-  return !Object.values(value).some((entry) => typeof entry === "function");
+  return typeof (value as { build?: unknown }).build !== "function";
 }
 
 /** With `spelled`, a number such as `1.50` is given as that text, for the reader of its key to interpret. */
@@ -83,20 +88,45 @@ export function merge(base: Tree | undefined, over: Tree): Tree {
   return { ...base, place: over.place.setting === undefined ? over.place : base.place, entries };
 }
 
+/** In a list, the path goes on with an entry's name or index. */
 export function withSetting(root: Tree, path: readonly string[], value: Tree): Tree {
   const guard = limitGuard();
-  const wrap = (depth: number): Tree => {
+  const change = (tree: Tree | undefined, depth: number, siblings: string[]): Tree | undefined => {
     const above = path.slice(0, depth);
     guard(value.place, above);
-    if (depth === path.length) return value;
-    const existing = find(root, above);
-    if (existing && !existing.entries && existing.value !== null) {
+    if (depth === path.length) return tree && value.value === null ? undefined : merge(tree, value);
+    if (tree?.items) {
+      const [index, keyCount] = findItem(tree.items, path.slice(depth), value.place);
+      const item = change(tree.items[index], depth + keyCount, []);
+      return { ...tree, items: item ? tree.items.with(index, item) : tree.items.toSpliced(index, 1) };
+    }
+    if (tree && !tree.entries && tree.value !== null) {
       throw refusalAt(value.place, [], `${above.join(".")} has no keys; set it as a whole`);
     }
-    const siblings = [...(find(root, above.slice(0, -1))?.entries?.keys() ?? [])];
-    return { place: value.place, entries: new Map([[path[depth], wrap(depth + 1)]]), siblings };
+    const entries = new Map(tree?.entries);
+    const entry = change(entries.get(path[depth]), depth + 1, [...entries.keys()]);
+    if (entry) entries.set(path[depth], entry);
+    else entries.delete(path[depth]);
+    return tree?.entries ? { ...tree, entries } : { place: value.place, entries, siblings };
   };
-  return merge(root, wrap(0));
+  return change(root, 0, [])!;
+}
+
+/** A name may have dots of its own, and so take several of the keys. */
+function findItem(items: Tree[], keys: string[], place: Place): [index: number, keyCount: number] {
+  const names = items.map(nameOf);
+  for (let keyCount = keys.length; keyCount > 0; keyCount--) {
+    const index = names.indexOf(keys.slice(0, keyCount).join("."));
+    if (index >= 0) return [index, keyCount];
+  }
+  if (/^\d+$/.test(keys[0]) && Number(keys[0]) < items.length) return [Number(keys[0]), 1];
+  const known = names.map((name, index) => name ?? String(index));
+  throw refusalAt(place, [], `the list has no entry ${quote(keys[0])}; ${suggest(keys[0], known)}`);
+}
+
+function nameOf(item: Tree | undefined): string | undefined {
+  const { spelling, value } = item?.entries?.get("name") ?? {};
+  return spelling ?? (typeof value === "number" || (typeof value === "string" && value) ? String(value) : undefined);
 }
 
 export function find(root: Tree, path: KeyPath): Tree | undefined {
@@ -114,7 +144,8 @@ export function placeOf(root: Tree, path: KeyPath): Place {
 /** `related` are the other keys that take part in a conflict. If a setting gave one of them, it gets the blame. */
 export function refusal(root: Tree, path: KeyPath, cause: string, related: readonly KeyPath[] = []): InputError {
   const places = [path, ...related].map((each) => placeOf(root, each));
-  return refusalAt(places.find(({ setting }) => setting !== undefined) ?? places[0], path, cause);
+  const keys = path.map((key, at) => (typeof key === "number" && nameOf(find(root, path.slice(0, at + 1)))) || key);
+  return refusalAt(places.find(({ setting }) => setting !== undefined) ?? places[0], keys, cause);
 }
 
 export function missingKeyRefusal(root: Tree, path: KeyPath): InputError {

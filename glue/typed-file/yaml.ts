@@ -2,11 +2,19 @@
 import { dirname } from "node:path";
 import { Composer, Lexer, LineCounter, Parser, isAlias, isMap, isScalar, isSeq, type CST, type Scalar } from "yaml";
 import { readTextFile } from "./text.js";
-import { MAX_DEPTH, MAX_VALUES, limitGuard, refusalAt, type KeyPath, type Place, type Tree } from "./tree.js";
+import {
+  MAX_DEPTH,
+  USUAL_LIMITS,
+  limitGuard,
+  refusalAt,
+  type KeyPath,
+  type Limits,
+  type Place,
+  type Tree,
+} from "./tree.js";
 
-const MAX_FILE_MIB = 1;
 /** A value takes a few tokens, with its key, punctuation and spaces. */
-const MAX_TOKENS = 5 * MAX_VALUES;
+const TOKENS_PER_VALUE = 5;
 const GROUPED_NUMBER = /^(?:0x[\da-f]+(?:_[\da-f]+)*|\d+(?:_\d+)+)$/i;
 /** What pasting brings along, and the parser would only report by its consequences. */
 const LOOK_ALIKES = [
@@ -15,9 +23,9 @@ const LOOK_ALIKES = [
   [/\u00a0/, "the line has a no-break space; use a plain one"],
 ] as const;
 
-export function readTree(path: string): Tree {
+export function readTree(path: string, limits = USUAL_LIMITS): Tree {
   const folder = dirname(path);
-  const tree = parseTree(readTextFile(path, MAX_FILE_MIB), (line) => ({ label: `${path}:${line}`, folder }));
+  const tree = parseTree(readTextFile(path, limits.fileMiB), (line) => ({ label: `${path}:${line}`, folder }), limits);
   if (tree.value === null) throw refusalAt({ label: path, folder }, [], "it is empty");
   return tree;
 }
@@ -30,13 +38,17 @@ export function parseSetting(key: string, text: string): Tree {
   return /^[[{"']|^\w[\w.+-]*$|^-[\d.]+$/.test(value) ? parseTree(value, () => place) : { place, value };
 }
 
-function parseTree(source: string, placeOfLine: (line: number) => Place): Tree {
+function parseTree(source: string, placeOfLine: (line: number) => Place, limits: Limits = USUAL_LIMITS): Tree {
   const text = source.replace(/\r\n?/g, "\n");
   const lines = new LineCounter();
   const placeAt = (offset: number): Place => placeOfLine(lines.linePos(offset).line);
   // The library's own check of duplicate keys takes quadratic time.
   const composer = new Composer({ uniqueKeys: false, schema: "core", merge: false, resolveKnownTags: false });
-  const [document, ...others] = composer.compose(tokensOf(text, lines, placeAt), true, text.length);
+  const [document, ...others] = composer.compose(
+    tokensOf(text, lines, placeAt, TOKENS_PER_VALUE * limits.values),
+    true,
+    text.length,
+  );
   const [problem] = [...document.errors, ...document.warnings];
   if (problem) {
     const [line] = text.slice(text.lastIndexOf("\n", problem.pos[0] - 1) + 1).split("\n", 1);
@@ -46,7 +58,7 @@ function parseTree(source: string, placeOfLine: (line: number) => Place): Tree {
   const second = others.find(({ contents }) => !isScalar(contents) || contents.value !== null);
   if (second) throw refusalAt(placeAt(second.range[0]), [], "a second document starts here; a file holds one");
 
-  const guard = limitGuard();
+  const guard = limitGuard(limits);
   const anchors = new Map<string, unknown>();
   const targets = new Map<unknown, unknown>();
   const convert = (node: unknown, place: Place, path: KeyPath, aliased: boolean): Tree => {
@@ -77,7 +89,12 @@ function parseTree(source: string, placeOfLine: (line: number) => Place): Tree {
 }
 
 /** Checks the limits as it goes, because the composer recurses. */
-function* tokensOf(text: string, lines: LineCounter, placeAt: (offset: number) => Place): Generator<CST.Token> {
+function* tokensOf(
+  text: string,
+  lines: LineCounter,
+  placeAt: (offset: number) => Place,
+  maxTokens: number,
+): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
   let count = 0;
@@ -87,7 +104,7 @@ function* tokensOf(text: string, lines: LineCounter, placeAt: (offset: number) =
     if (parser.stack.length > MAX_DEPTH + 2) {
       throw refusalAt(placeAt(parser.offset), [], `it is nested more than ${MAX_DEPTH} deep`);
     }
-    if (++count > MAX_TOKENS) throw refusalAt(placeAt(parser.offset), [], `it has more than ${MAX_TOKENS} tokens`);
+    if (++count > maxTokens) throw refusalAt(placeAt(parser.offset), [], `it has more than ${maxTokens} tokens`);
   }
   yield* parser.end();
 }
