@@ -1,13 +1,26 @@
 /** The library. Whatever is exported here is a promise to its users. */
 import type { LoadOptions, Simulator } from "./api.js";
 import { readImage } from "./image-file.js";
+import type { ScheduleOptions, ScheduleReport } from "./schedule-api.js";
+import type { TaskSetSpec } from "./schedule/file/spec.js";
 import { loadSimulation } from "./simulation.js";
 
 export { InputError } from "../iss/errors.js";
 export type * from "./api.js";
+export type * from "./schedule-api.js";
+export type { TaskSetSpec };
 
 /** Loads an ELF image from a path or from its bytes. Bad input rejects with an `InputError`. */
 export async function load(source: string | Uint8Array, options: LoadOptions = {}): Promise<Simulator> {
   const { name, image } = readImage(source);
   return loadSimulation(name, image, options);
+}
+
+/** Runs a task set on the RTOS model, from a file's path or from what such a file holds. */
+export async function schedule(source: string | TaskSetSpec, options: ScheduleOptions = {}): Promise<ScheduleReport> {
+  const [{ readTaskSet }, { runTaskSet }] = await Promise.all([
+    import("./schedule/file/read.js"),
+    import("./schedule/run.js"),
+  ]);
+  return runTaskSet(await readTaskSet(source, options.settings), options);
 }

@@ -1,9 +1,10 @@
 /** Builds the machine that a platform describes. */
-import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
 import { AddressMap } from "../../kernel/hardware/bus/address-map.js";
-import { Bus } from "../../kernel/hardware/bus/bus.js";
+import { Bus, type Master } from "../../kernel/hardware/bus/bus.js";
+import type { CachePort } from "../../kernel/hardware/cache/cache-port.js";
+import type { DeviceConsole } from "../../kernel/hardware/device-api.js";
 import type { LoadOptions } from "../api.js";
 import type { Machine } from "../machine/machine.js";
 import { Wrapper } from "../machine/wrapper.js";
@@ -13,17 +14,30 @@ import { BusInterface } from "./bus-interface.js";
 import { BusMemory } from "./bus-memory.js";
 import { connectCaches } from "./caches.js";
 import { CoreAccess } from "./core-access.js";
-import { buildDevices, consoleOn, isExposedToCores } from "./devices.js";
+import { buildDevices, consoleOn, isExposedToCores, type InterruptPins } from "./devices.js";
 import { EstimateGuard } from "./estimate-guard.js";
-import { buildProcessors, isSeenBy } from "./processors.js";
+import { buildProcessors, isSeenBy, type LoadedImage } from "./processors.js";
 import { reportPlatform } from "./report.js";
 
-export function assemble(
-  platform: Platform,
-  loaded: { name: string; image: Image },
-  sync: Sync,
-  options: LoadOptions,
-): Machine {
+/** A processor whose software is a task set. */
+export interface HostProcessor {
+  name: string;
+  clockHz: number;
+  pinsOf(coreIndex: number): InterruptPins;
+  /** For when no other processor has one. */
+  console: DeviceConsole;
+}
+
+/** One core's connections. `number` counts through the platform, and `space` is its private memory's in the caches. */
+export interface Seat {
+  processorName: string;
+  number: number;
+  space: number;
+  master: Master;
+  caches: CachePort;
+}
+
+export function assemble(platform: Platform, loaded: LoadedImage, sync: Sync, options: LoadOptions): Machine {
   if (options.ram?.length) throw new InputError("--ram does not go with a platform; add a memory to the platform");
   const clockKey = Object.keys(options.platformSettings ?? {}).find((key) => /^processors\..*\.clock$/.test(key));
   if (clockKey && options.clockHz)
@@ -33,62 +47,79 @@ export function assemble(
       printable(`every processor of ${platform.name} has its own image, so none would run ${loaded.name}`),
     );
   }
-  const wrapper = new Wrapper(sync);
-  const processors = buildProcessors(platform, loaded, wrapper, options);
-  const guests = processors.flatMap((processor) => processor.guests);
-  const [{ program: firstProgram, name: firstName }] = processors;
+  const machine = assembleAround(platform, loaded, sync, options);
+  const { guests, wrapper } = machine;
+  const leaders = guests.filter(({ setup: { program, core } }) => !program.background && core.place.index === 0);
+  wrapper.isOver = () =>
+    guests.some(({ traps, wrapper }) => wrapper.state === "exited" && traps.exit!.status !== 0) ||
+    (leaders.length > 0 ? leaders : guests).every(({ wrapper }) => wrapper.state === "exited");
+  return machine;
+}
 
-  const { clockHz: busClockHz = firstProgram.clockHz, priorities } = platform.bus;
+/** `software` is for the processors without an image. */
+export function assembleAround(
+  platform: Platform,
+  software: LoadedImage | HostProcessor,
+  sync: Sync,
+  options: LoadOptions,
+): Machine & { seats: Seat[] } {
+  const wrapper = new Wrapper(sync);
+  const processors = buildProcessors(platform, software, wrapper, options);
+  const guests = processors.flatMap((processor) => processor.guests);
+  const programs = processors.flatMap(({ program }) => program ?? []);
+  const [first] = processors;
+
+  const { clockHz: busClockHz = first.clockHz, priorities } = platform.bus;
   const bus = new Bus(wrapper.kernel, { ...platform.bus, clockHz: busClockHz });
   const maps = new Map(processors.map(({ name }) => [name, new AddressMap()]));
-  const addMaster = (name: string, processorName = firstName): ReturnType<Bus["addMaster"]> =>
+  const addMaster = (name: string, processorName = first.name): Master =>
     bus.addMaster(name, maps.get(processorName)!, Object.hasOwn(priorities, name) ? priorities[name] : 0);
 
-  const cacheUsers = processors.flatMap(({ name, program, guests }, index) => {
-    const map = maps.get(name)!;
-    for (const region of platform.memories.filter(isSeenBy(name)))
-      map.add(region.baseAddress, new BusMemory(region, program.memory));
-    const guard = new EstimateGuard(program.memory, platform.devices.filter(isSeenBy(name)));
-    return guests.map((guest) => {
-      const core = guest.wrapper;
-      const busInterface = new BusInterface(core, wrapper, addMaster(core.name, name), map, busClockHz);
-      const access = (core.processor.core.system = new CoreAccess(core, busInterface, guard, index + 1));
+  const pins = new Map<string, InterruptPins>();
+  const cores = processors.flatMap(({ name: processorName, memory, coreNames, guests }, index) => {
+    const map = maps.get(processorName)!;
+    for (const region of platform.memories.filter(isSeenBy(processorName)))
+      map.add(region.baseAddress, new BusMemory(region, memory));
+    const guard = new EstimateGuard(memory, platform.devices.filter(isSeenBy(processorName)));
+    return coreNames.map((name, place) => {
+      const seat = { name, processorName, number: pins.size, space: index + 1, master: addMaster(name, processorName) };
+      const guest = guests.at(place);
+      pins.set(name, guest?.wrapper ?? (software as HostProcessor).pinsOf(place));
+      if (!guest) return seat;
+      const { processor } = guest;
+      const busInterface = new BusInterface(guest.wrapper, wrapper, seat, map, busClockHz);
+      const access = (processor.core.system = new CoreAccess(guest.wrapper, busInterface, guard, seat.space));
       guest.accessGuard = guard;
-      core.processor.onEstimateEnd = () => guard.publish();
-      core.isExposedToCores = isExposedToCores(core.name, platform.devices);
-      return { processorName: name, wrapper: core, access };
+      processor.onEstimateEnd = () => guard.publish();
+      guest.wrapper.isExposedToCores = isExposedToCores(name, platform.devices);
+      return { ...seat, simulated: { wrapper: guest.wrapper, access } };
     });
   });
-  const reportCaches = connectCaches(platform, cacheUsers, wrapper);
+  const caches = connectCaches(platform, cores, wrapper);
 
-  const console = consoleOn(firstProgram.semihost, wrapper, options);
   const devices = buildDevices(platform.devices, {
-    wrapper,
+    kernel: wrapper.kernel,
+    pins,
     busClockHz,
-    console,
+    console:
+      programs.length > 0 ? consoleOn(programs[0].semihost, wrapper, options) : (software as HostProcessor).console,
     addMaster: (device) => addMaster(device.name, device.processor),
   });
   for (const [description, device] of devices) {
     for (const [name, map] of maps) if (isSeenBy(name)(description)) map.add(description.baseAddress, device);
-    const exposed = device.isMaster
-      ? processors.find(({ name }) => name === (description.processor ?? firstName))!.guests
-      : [];
-    for (const guest of exposed) guest.wrapper.isExposedToMasters = true;
+    const owner = processors.find(({ name }) => name === (description.processor ?? first.name))!;
+    if (device.isMaster) for (const guest of owner.guests) guest.wrapper.isExposedToMasters = true;
   }
-
-  const leaders = processors.flatMap(({ program, guests }) => (program.background ? [] : guests[0]));
-  wrapper.isOver = () =>
-    guests.some(({ traps, wrapper }) => wrapper.state === "exited" && traps.exit!.status !== 0) ||
-    (leaders.length > 0 ? leaders : guests).every(({ wrapper }) => wrapper.state === "exited");
   return {
     wrapper,
-    programs: processors.map(({ program }) => program),
+    programs,
     guests,
+    seats: cores.map((seat, index) => ({ ...seat, caches: caches.ports[index] })),
     reportPlatform: () => ({
       name: platform.name,
       sync: options.sync ?? "exact",
       ...reportPlatform(guests, bus),
-      caches: reportCaches(),
+      caches: caches.report(),
     }),
   };
 }

@@ -8,6 +8,7 @@ import type { Master } from "../../kernel/hardware/bus/bus.js";
 import { Payload } from "../../kernel/hardware/transport.js";
 import type { CoreWrapper } from "../machine/core-wrapper.js";
 import type { Wrapper } from "../machine/wrapper.js";
+import type { Seat } from "./assemble.js";
 
 /**
  * A core as a master of the bus. An instruction's first cycle is the address phase, and each item has one more; what
@@ -16,6 +17,7 @@ import type { Wrapper } from "../machine/wrapper.js";
 export class BusInterface {
   private readonly payload = new Payload();
   private readonly core: Core;
+  private readonly master: Master;
   /** A transaction has ended, and its instruction has yet to hear of it. */
   private answered = false;
   private failure: unknown = undefined;
@@ -24,12 +26,13 @@ export class BusInterface {
   constructor(
     private readonly owner: CoreWrapper,
     private readonly wrapper: Wrapper,
-    private readonly master: Master,
+    { master, number }: Pick<Seat, "master" | "number">,
     private readonly map: AddressMap,
     private readonly busClockHz: number,
   ) {
     this.core = owner.processor.core;
-    this.payload.core = wrapper.cores.indexOf(owner);
+    this.payload.core = number;
+    this.master = master;
   }
 
   /** For an instruction that starts at `cycles`. Returns like `MemorySystem.access`. */

@@ -10,10 +10,16 @@ import type { Wrapper } from "../machine/wrapper.js";
 import type { CacheDescription, Platform } from "../platform/description.js";
 import type { CoreAccess } from "./core-access.js";
 
-export interface CacheUser {
-  processorName: string;
+interface SimulatedCore {
   wrapper: CoreWrapper;
   access: CoreAccess;
+}
+
+/** A host-compiled core is not `simulated`. */
+export interface CacheUser {
+  name: string;
+  processorName: string;
+  simulated?: SimulatedCore;
 }
 
 export function cachesOf(
@@ -24,10 +30,13 @@ export function cachesOf(
   return caches.filter(({ processor = processorName, holds }) => processor === processorName && holds !== lacks);
 }
 
-/** Returns the function that reports on them. */
-export function connectCaches(platform: Platform, users: CacheUser[], wrapper: Wrapper): () => CacheReport[] {
+export function connectCaches(
+  platform: Platform,
+  users: CacheUser[],
+  wrapper: Wrapper,
+): { ports: CachePort[]; report(): CacheReport[] } {
   const instances = new Map<string, { cache: Cache; owner: string }>();
-  const chains = users.map(({ processorName, wrapper: { name } }) => {
+  const chains = users.map(({ processorName, name }) => {
     const instanceOf = (description: CacheDescription): Cache => {
       const owner = { core: name, processor: processorName, platform: "platform" }[description.scope];
       const key = JSON.stringify([description.name, owner]);
@@ -42,7 +51,7 @@ export function connectCaches(platform: Platform, users: CacheUser[], wrapper: W
   });
 
   const sharesMemory = platform.memories.some(({ shared, cached }) => shared && cached);
-  users.forEach(({ processorName, access }, index) => {
+  const ports = users.map(({ processorName, simulated }, index) => {
     const { instructions, data } = chains[index];
     const others = chains.filter((_, other) => other !== index);
     const neighbours = chains.filter(
@@ -51,35 +60,29 @@ export function connectCaches(platform: Platform, users: CacheUser[], wrapper: W
     const rivals = [...new Set(neighbours.flatMap((chain) => chain.data))].filter((cache) => !data.includes(cache));
     rivals.sort((a, b) => a.shape.level - b.shape.level);
     const own = [...instructions, ...data];
-    access.caches = new CachePort(instructions, data, data.length > 0 ? rivals : []);
-    access.hasRivals =
-      (data.length > 0 && rivals.length > 0) ||
-      others.some((chain) => own.some((cache) => chain.instructions.includes(cache) || chain.data.includes(cache)));
+    const port = new CachePort(instructions, data, data.length > 0 ? rivals : []);
+    if (!simulated) return port;
+    const isShared = (cache: Cache): boolean =>
+      others.some((chain) => chain.instructions.includes(cache) || chain.data.includes(cache));
+    simulated.access.hasRivals = (data.length > 0 && rivals.length > 0) || own.some(isShared);
+    return (simulated.access.caches = port);
   });
-  const reordered = wrapper.sync.reorders ? users.filter(({ access }) => access.hasRivals) : [];
-  users.forEach((user) => addFilters(user.wrapper.processor.core, user.access.caches!, !reordered.includes(user)));
+  const cores = users.flatMap(({ simulated }) => simulated ?? []);
+  const reordered = wrapper.sync.reorders ? cores.filter(({ access }) => access.hasRivals) : [];
+  for (const core of cores) addFilters(core.wrapper.processor.core, core.access.caches!, !reordered.includes(core));
   if (reordered.length > 0) logAccesses(reordered, wrapper);
+  return { ports, report: () => [...instances.values()].map(({ cache, owner }) => reportCache(cache, owner, cores)) };
+}
 
-  return () =>
-    [...instances.values()].map(({ cache, owner }) => {
-      const { misses, writeBacks, invalidations } = cache.counts;
-      const accesses = users.reduce(
-        (
-          sum,
-          {
-            wrapper: {
-              processor: { core },
-            },
-            access: { caches },
-          },
-        ) => {
-          const fetches = caches!.instructions[0] === cache ? core.instructions : 0;
-          return sum + fetches + (caches!.data[0] === cache ? core.dataFilter!.hits[0] : 0);
-        },
-        cache.counts.accesses,
-      );
-      return { name: cache.shape.name, owner, accesses, hits: accesses - misses, misses, writeBacks, invalidations };
-    });
+function reportCache(cache: Cache, owner: string, cores: SimulatedCore[]): CacheReport {
+  const { misses, writeBacks, invalidations } = cache.counts;
+  let { accesses } = cache.counts;
+  for (const { wrapper, access } of cores) {
+    const { instructions, dataFilter } = wrapper.processor.core;
+    if (access.caches!.instructions[0] === cache) accesses += instructions;
+    if (access.caches!.data[0] === cache) accesses += dataFilter!.hits[0];
+  }
+  return { name: cache.shape.name, owner, accesses, hits: accesses - misses, misses, writeBacks, invalidations };
 }
 
 export function addFilters(core: Core, { instructions, data }: CachePort, areKeptUp: boolean): void {
@@ -100,7 +103,7 @@ export function addFilters(core: Core, { instructions, data }: CachePort, areKep
   }
 }
 
-function logAccesses(users: CacheUser[], wrapper: Wrapper): void {
+function logAccesses(users: SimulatedCore[], wrapper: Wrapper): void {
   const logs = users.map(({ wrapper: core, access }) => {
     const frontier = (): number => (core.state === "exited" ? Infinity : core.cycles);
     return (core.accessLog = new AccessLog(access.caches!, 1e12 / core.edges.hz, frontier));

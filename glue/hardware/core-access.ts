@@ -18,7 +18,7 @@ import type { BusInterface } from "./bus-interface.js";
 import type { EstimateGuard } from "./estimate-guard.js";
 
 /** Every processor's shared memory is in this space of the caches. */
-const SHARED_SPACE = 0;
+export const SHARED_SPACE = 0;
 
 /** Where a core's accesses go when its own memory cannot just serve them. */
 export class CoreAccess implements MemorySystem {

@@ -6,6 +6,7 @@ import type { Master } from "../../kernel/hardware/bus/bus.js";
 import type { DeviceConsole } from "../../kernel/hardware/device-api.js";
 import { Device } from "../../kernel/hardware/device.js";
 import { Wire } from "../../kernel/hardware/wire.js";
+import type { Kernel } from "../../kernel/sldl/kernel.js";
 import type { LoadOptions } from "../api.js";
 import type { Wrapper } from "../machine/wrapper.js";
 import type { DeviceDescription, InterruptTarget } from "../platform/description.js";
@@ -15,8 +16,16 @@ import { namingItsErrors } from "./device-errors.js";
 /** A person cannot be waited for, so the guest goes on and looks again after this long. */
 const KEYBOARD_POLL_PS = 10e9;
 
+export interface InterruptPins {
+  /** Says that a device drives the line. */
+  connect(line: "irq" | "fiq"): void;
+  setInterrupt(line: "irq" | "fiq", asserted: boolean): void;
+}
+
 export interface DeviceSurroundings {
-  wrapper: Wrapper;
+  kernel: Kernel;
+  /** Of each core, in the platform's order. */
+  pins: ReadonlyMap<string, InterruptPins>;
   busClockHz: number;
   console: DeviceConsole;
   addMaster(device: DeviceDescription): Master;
@@ -40,15 +49,15 @@ export function buildDevices(
   descriptions: readonly DeviceDescription[],
   around: DeviceSurroundings,
 ): Map<DeviceDescription, Device> {
-  const { wrapper, busClockHz, console } = around;
+  const { kernel, pins, busClockHz, console } = around;
   const devices = new Map(
     descriptions.map((description) => {
       const { name, model, sizeBytes, clockHz = busClockHz, waits, options, coreNames } = description;
-      const cores = coreNames.map((coreName) => wrapper.cores.findIndex((core) => core.name === coreName));
+      const cores = coreNames.map((coreName) => [...pins.keys()].indexOf(coreName));
       const fault = (message: string): never => {
         throw new GuestFault(printable(`${name}: ${message}`));
       };
-      const setup = { name, kernel: wrapper.kernel, sizeBytes, clockHz, waits, options, cores, console, fault };
+      const setup = { name, kernel, sizeBytes, clockHz, waits, options, cores, console, fault };
       try {
         return [
           description,
@@ -61,19 +70,19 @@ export function buildDevices(
       }
     }),
   );
-  connectInterrupts(devices, wrapper);
+  connectInterrupts(devices, pins);
   return devices;
 }
 
-function connectInterrupts(devices: Map<DeviceDescription, Device>, { cores }: Wrapper): void {
+function connectInterrupts(devices: Map<DeviceDescription, Device>, cores: DeviceSurroundings["pins"]): void {
   const pins = new Map<string, Wire>();
   const wireTo = (target: InterruptTarget): Wire => {
     if ("device" in target)
       return [...devices.values()].find(({ name }) => name === target.device)!.inputWire(target.input);
     const key = JSON.stringify([target.core, target.line]);
     if (!pins.has(key)) {
-      const core = cores.find(({ name }) => name === target.core)!;
-      core.processor.core.connect(target.line);
+      const core = cores.get(target.core)!;
+      core.connect(target.line);
       pins
         .set(key, new Wire())
         .get(key)!

@@ -12,12 +12,22 @@ import { Guest } from "../machine/guest.js";
 import { Program } from "../machine/program.js";
 import type { Wrapper } from "../machine/wrapper.js";
 import type { Platform, ProcessorDescription } from "../platform/description.js";
+import type { HostProcessor } from "./assemble.js";
 import { cachesOf } from "./caches.js";
 import { isExposedToCores } from "./devices.js";
 
+export interface LoadedImage {
+  name: string;
+  image: Image;
+}
+
+/** One that runs a task set has no program and no guests. */
 export interface BuiltProcessor {
   name: string;
-  program: Program;
+  coreNames: string[];
+  clockHz: number;
+  memory: TargetMemory;
+  program?: Program;
   guests: Guest[];
 }
 
@@ -27,7 +37,7 @@ export function isSeenBy(processorName: string): (part: { processor?: string }) 
 
 export function buildProcessors(
   platform: Platform,
-  loaded: { name: string; image: Image },
+  software: LoadedImage | HostProcessor,
   wrapper: Wrapper,
   options: LoadOptions,
 ): BuiltProcessor[] {
@@ -35,9 +45,12 @@ export function buildProcessors(
   const reader = platform.processors.find(({ image }) => image === undefined);
   const built = platform.processors.map((description, index): BuiltProcessor => {
     const { name, coreNames, pick, background } = description;
-    const { name: imageName, image } = description.image === undefined ? loaded : readImage(description.image);
     const memory = memories[index];
     memory.mirrors = memories.filter((other) => other !== memory);
+    if (!("image" in software) && software.name === name)
+      return { name, coreNames, clockHz: software.clockHz, memory, guests: [] };
+    const { name: imageName, image } =
+      description.image === undefined ? (software as LoadedImage) : readImage(description.image);
     requireRoom(image, imageName, memory, `the processor ${name} of ${platform.name}`);
     loadImage(image, memory);
 
@@ -61,11 +74,12 @@ export function buildProcessors(
       wrapper.cores.push(guest.wrapper);
       return guest;
     });
-    return { name, program, guests };
+    return { name, coreNames, clockHz, memory, program, guests };
   });
   wrapper.current = wrapper.cores[0];
-  for (const { program } of built)
-    program.semihost.shareConsoleOf(built[platform.processors.indexOf(reader!)].program.semihost);
+  const programs = built.flatMap(({ program }) => program ?? []);
+  const { semihost } = programs.find(({ isLoadedImage }) => isLoadedImage) ?? programs[0] ?? {};
+  for (const program of programs) program.semihost.shareConsoleOf(semihost);
   return built;
 }
 

@@ -60,6 +60,10 @@ export class CoreWrapper {
     return this.state === "asleep" || this.state === "onBus" ? Math.max(cycles, this.edges.now) : cycles;
   }
 
+  connect(line: "irq" | "fiq"): void {
+    this.processor.core.connect(line);
+  }
+
   setInterrupt(line: "irq" | "fiq", asserted: boolean): void {
     const { core } = this.processor;
     if (this.speculation?.rewindTo(this.edges.firstFrom(0))) this.around.wake();

@@ -63,18 +63,23 @@ export class Wrapper implements Surroundings {
 
   private *behavior(): Behavior {
     const { kernel, cores } = this;
+    if (cores.length === 0) return;
     const [{ edges }] = cores;
     const lockstep = this.sync.kind === "lockstep";
+    const cyclePs = Math.ceil(1e12 / edges.hz);
     for (;;) {
       if (kernel.psUntilNextActivity === 0) {
         yield 0;
         continue;
       }
       this.beforeTurn?.();
-      let [core, turnPs] = [cores[0], cores[0].psUntilTurn];
+      let core = cores[0];
+      let turnPs = core.psUntilTurn;
       for (let index = 1; index < cores.length; index++) {
         const ps = cores[index].psUntilTurn;
-        if (ps < turnPs) [core, turnPs] = [cores[index], ps];
+        if (ps >= turnPs) continue;
+        core = cores[index];
+        turnPs = ps;
       }
       const stopPs = edges.psUntil(this.stopAtCycles);
       if (turnPs === Infinity && kernel.psUntilNextActivity === Infinity) return this.endAsleep();
@@ -83,16 +88,13 @@ export class Wrapper implements Surroundings {
         yield 0;
       } else if (turnPs > 0) {
         const delayPs = stopPs > 0 ? Math.min(turnPs, stopPs) : turnPs;
-        const ticks = lockstep ? edges.firstFrom(delayPs) - edges.firstFrom(1) : 0;
-        if (ticks > 0 && ticks < MAX_INSTRUCTION_CYCLES) {
-          // Each cycle is a wait of its own, until something else is due.
-          for (let edge = edges.firstFrom(1), last = edge + ticks; edge < last; edge++) {
-            if (edges.psUntil(edge) >= kernel.psUntilNextActivity) break;
-            yield edges.psUntil(edge);
-          }
-          yield* this.wait(Math.min(core.psUntilTurn, stopPs > 0 ? edges.psUntil(this.stopAtCycles) : Infinity));
-        } else if (delayPs < kernel.psUntilNextActivity) yield delayPs;
-        else yield* this.wait(delayPs);
+        if (delayPs >= kernel.psUntilNextActivity) {
+          yield* this.wait(lockstep && turnPs < Infinity ? Math.min(delayPs, cyclePs) : delayPs);
+        } else if (lockstep && delayPs <= MAX_INSTRUCTION_CYCLES * cyclePs) {
+          for (let leftPs = delayPs; leftPs > 0; leftPs -= cyclePs) yield Math.min(leftPs, cyclePs);
+        } else {
+          yield delayPs;
+        }
       } else {
         this.current = core;
         const pause = core.takeTurn(core === cores[0] ? this.stopAtCycles : core.edges.firstFrom(Math.max(1, stopPs)));

@@ -102,6 +102,12 @@ export interface TimerModel {
 
 /** Everything is told in the order in which it ends. */
 export interface Observer {
-  onSpan?(span: { core: number; kind: "task" | "handler" | "overhead"; name: string; startNs: number; endNs: number }): void;
+  onSpan?(span: {
+    core: number;
+    kind: "task" | "handler" | "overhead";
+    name: string;
+    startNs: number;
+    endNs: number;
+  }): void;
   onJob?(job: { task: string; job: number; releaseNs: number; endNs: number; deadlineNs: number }): void;
 }

@@ -1,0 +1,7 @@
+import type { PolicyMaker } from "../policy.js";
+
+export const deadlineMonotonic: PolicyMaker = ({ sliceNs }) => ({
+  rank: ({ relativeDeadlineNs }) => relativeDeadlineNs,
+  tieBreak: ({ priority }) => -priority,
+  sliceNs,
+});

@@ -1,0 +1,3 @@
+import type { PolicyMaker } from "../policy.js";
+
+export const fixedPriority: PolicyMaker = ({ sliceNs }) => ({ rank: ({ priority }) => -priority, sliceNs });
