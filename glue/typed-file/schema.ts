@@ -77,7 +77,9 @@ export function checkTree<Contents>(tree: Tree, schema: z.ZodType<Contents>): Co
   const path = issue.path as KeyPath;
   if (issue.code === "unrecognized_keys") throw refusal(tree, [...path, issue.keys[0]], issue.message);
   const found = find(tree, path);
-  throw found ? refusal(tree, path, causeOf(issue, found)) : missingKeyRefusal(tree, path);
+  if (!found) throw missingKeyRefusal(tree, path);
+  const mayRemove = found.place.setting !== undefined || find(tree, ["extends"]) !== undefined;
+  throw refusal(tree, path, causeOf(issue, found, mayRemove));
 }
 
 /** Where a value has the shape of just one alternative, that one knows best what is wrong with it. */
@@ -94,9 +96,9 @@ function hasRightShape(issues: z.core.$ZodIssue[]): boolean {
   });
 }
 
-function causeOf(issue: z.core.$ZodIssue, found: Tree): string {
+function causeOf(issue: z.core.$ZodIssue, found: Tree, mayRemove: boolean): string {
   if (issue.code === "invalid_key") return "a name is a letter and then up to 63 letters, digits, _ or -";
-  if (found.value === null) return "it has no value, and there is no such entry to remove";
+  if (found.value === null) return `it has no value${mayRemove ? ", and there is no such entry to remove" : ""}`;
   const text = found.spelling ?? (typeof found.value === "object" ? "" : String(found.value));
   const shown = found.entries ? "a map" : found.items ? "a list" : text || found.value === "" ? quote(text) : "this";
   if (issue.code === "invalid_type") return `expected ${TYPE_NAMES[issue.expected] ?? issue.expected}, not ${shown}`;

@@ -1,10 +1,10 @@
-/** What a task set has named, and who refers to it. */
 import type { ChannelModel } from "../../../kernel/os/model.js";
 import type { KeyPath } from "../../typed-file/tree.js";
 import type { TaskSetDraft } from "./draft.js";
 
 type Kind = "task" | "interrupt" | "timer";
 
+/** Tasks, interrupts and timers share their names, because a channel lists its users by name alone. */
 export class Names {
   /** Where each task is first forked. */
   readonly forks = new Map<string, KeyPath>();
@@ -35,7 +35,7 @@ export class Names {
     throw this.draft.unknown(path, kinds.join(" or "), name, known);
   }
 
-  useChannel(path: KeyPath, name: string, kinds: readonly ChannelModel["kind"][], user: string): ChannelModel["kind"] {
+  useChannel(path: KeyPath, name: string, kinds: readonly ChannelModel["kind"][], user: string): void {
     const users = this.channelUsers.get(name);
     if (!users) throw this.draft.unknown(path, "channel", name, this.channelUsers.keys());
     const { kind } = this.draft.spec.channels![name];
@@ -44,7 +44,6 @@ export class Names {
       throw this.draft.refusal(path, cause, [["channels", name, "kind"]]);
     }
     users.add(user);
-    return kind;
   }
 
   useAllChannels(user: string): void {

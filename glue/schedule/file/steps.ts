@@ -148,8 +148,7 @@ export class StepCompiler {
   }
 
   private useChannel(path: KeyPath, key: keyof typeof CHANNEL_KINDS, name: string): void {
-    const kind = this.names.useChannel(path, name, CHANNEL_KINDS[key], this.owner.name);
-    if (kind === "handshake") this.checkMayBlock(path, "a handshake");
+    this.names.useChannel(path, name, CHANNEL_KINDS[key], this.owner.name);
     if (key === "unlock" && !this.held.delete(name)) throw this.draft.refusal(path, `the job has not locked ${name}`);
     if (key !== "lock") return;
     if (this.held.has(name)) throw this.draft.refusal(path, `the job has already locked ${name}`);

@@ -164,6 +164,7 @@ test.each([
   ["10ms", "10m", '15: tasks.audio.period: "10m" is not clear: write ms or min'],
   ["2500us", "2500", '15: tasks.audio.execution: "2500" is not a time with a unit'],
   ["2500us", "0.5ns", '15: tasks.audio.execution: "0.5ns" is not a whole number of nanoseconds'],
+  ["2s", "", "2: duration: it has no value"],
   ["2s", "2401h", "2: duration: "],
   ["priority: 3", "prio: 3", "15: tasks.audio.prio: unknown key"],
   ["[1]", "[]", "15: tasks.audio.affinity: it is empty"],
