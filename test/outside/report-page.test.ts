@@ -4,7 +4,8 @@ import { pathToFileURL } from "node:url";
 import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { awkwardSweep, row, SCRIPT, sweepOf } from "../tools/saved-reports.js";
-import { Workplace } from "../tools/tandem.js";
+import { firmware, projectFile, Workplace } from "../tools/tandem.js";
+import { fileOf, pair } from "../tools/task-sets.js";
 
 /** As long names are shown. */
 const CUT_SCRIPT = `${SCRIPT.slice(0, 35)}…`;
@@ -19,6 +20,16 @@ afterAll(() => browser?.close());
 async function open(report: object, width = 1200) {
   const place = new Workplace({ "s.json": JSON.stringify(report) });
   expect(place.tandem(["report", "s.json", "--max-error", "1%", "--report", "s.html"]).status).toBe(0);
+  return openPage(place, width);
+}
+
+async function openResult(args: string[], files: Record<string, string> = {}) {
+  const place = new Workplace(files);
+  expect(place.tandem([...args, "--report", "s.html"]).status).toBe(0);
+  return openPage(place, 1200);
+}
+
+async function openPage(place: Workplace, width: number) {
   const page = await browser.newPage({ viewport: { width, height: 900 }, offline: true });
   const events: string[] = [];
   page.on("request", (request) => events.push(request.url()));
@@ -33,7 +44,9 @@ async function open(report: object, width = 1200) {
         return { x: x + width / 2, y: y + height / 2, text: element.textContent! };
       }),
     );
-  return { page, centres };
+  const hiddenWidths = () =>
+    page.locator(".scroll").evaluateAll((boxes) => boxes.map((box) => box.scrollWidth - box.clientWidth));
+  return { page, centres, hiddenWidths };
 }
 
 test("names stay text", async () => {
@@ -79,14 +92,38 @@ test("exact rows are named beside their marks", async () => {
 });
 
 test("the bound is drawn, the advice precedes the rows, and long names leave the figures in sight", async () => {
-  const { page, centres } = await open(sweepOf([row("", 0, 1), row("n".repeat(300), 0.5, 3)]));
+  const { page, centres, hiddenWidths } = await open(sweepOf([row("", 0, 1), row("n".repeat(300), 0.5, 3)]));
   const tick = (await centres("[aria-label='x-axis tick label'] text")).find(({ text }) => text === "1%")!;
   expect((await centres(".bound > *"))[0].x).toBeCloseTo(tick.x, -0.5);
   expect((await page.locator("h2").allTextContents()).join()).toMatch(/^Fastest within 1%.*,Rows,/);
-  expect(
-    await page
-      .locator(".scroll")
-      .first()
-      .evaluate((box) => box.scrollWidth - box.clientWidth),
-  ).toBe(0);
+  expect((await hiddenWidths())[0]).toBe(0);
+});
+
+test("a Gantt chart has its bars and marks in their lanes and at their times, and names stay text", async () => {
+  const files = { "t.yaml": fileOf(pair("fast", SCRIPT)) };
+  const { page, centres } = await openResult(["schedule", "t.yaml", "--gantt", "0..10ms"], files);
+  expect(await page.locator("script, b").count()).toBe(0);
+  const times = await centres("[aria-label='x-axis tick label'] text");
+  const lanes = await centres("[aria-label='y-axis tick label'] text");
+  const places = async (selector: string) =>
+    (await centres(selector))
+      .map(({ x, y }) => {
+        const timeMs = (10 * (x - times[0].x)) / (times.at(-1)!.x - times[0].x);
+        return `${lanes.find((lane) => Math.abs(lane.y - y) < 15)?.text} ${Math.round(2 * timeMs) / 2}`;
+      })
+      .sort();
+  const late = (...timesMs: number[]) => timesMs.map((timeMs) => `${CUT_SCRIPT} ${timeMs}`);
+  expect(await places(".by-core > *")).toEqual(["core 0 1", "core 0 3.5", "core 0 6", "core 0 7.5", "core 0 9"]);
+  expect(await places(".by-task > *")).toEqual([...late(3.5, 7.5, 9), "fast 1", "fast 6"]);
+  expect(await places(".releases > *")).toEqual([...late(0, 7), "fast 0", "fast 5"]);
+  expect(await places(".misses > *")).toEqual(late(7));
+});
+
+test("the tables of a schedule's sweep and of a platform's are in sight", async () => {
+  const vary = ["--vary", "advance=exact,atga:fallback=10us,accumulate=off"];
+  const schedules = await openResult(["schedule", "t.yaml", ...vary], { "t.yaml": fileOf(pair()) });
+  expect(await schedules.hiddenWidths()).toEqual([0, 0]);
+  const target = ["--platform", projectFile("firmware/packets/platform.yaml"), "--sync", "quantum:100us"];
+  const platform = await openResult(["sweep", firmware("packets.arm"), ...target, "--repeat", "1"]);
+  expect(await platform.hiddenWidths()).toEqual([0]);
 });

@@ -29,10 +29,15 @@ export class GuestConsole {
 
   readonly onProgress: RunOptions["onProgress"] = ({ cycles, hostSeconds }) => {
     // A guest whose clock stands still is waiting for what the user types.
-    if (cycles === this.shownCycles || this.isInGuestLine()) this.progress.clear();
-    else this.progress.show(`tandem: ${counted(cycles, "cycle")} in ${formatSeconds(hostSeconds)}; Ctrl-C stops`);
+    if (cycles === this.shownCycles) this.progress.clear();
+    else this.showProgress(`${counted(cycles, "cycle")} in ${formatSeconds(hostSeconds)}`);
     this.shownCycles = cycles;
   };
+
+  showProgress(text: string): void {
+    if (this.isInGuestLine()) this.progress.clear();
+    else this.progress.show(`tandem: ${text}; Ctrl-C stops`);
+  }
 
   endProgress(): void {
     this.progress.clear();

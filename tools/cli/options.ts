@@ -1,10 +1,10 @@
 /** The arguments and options that the commands which run a guest share. */
 import { type Command, Option } from "commander";
-import { resolve } from "node:path";
 import type { LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
 import { InputError, splitPatterns } from "../../glue/inspect.js";
 import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
 import type { Saved } from "../report/saved.js";
+import { listInputFiles, prepareOutputs } from "./job-outputs.js";
 import { parseSetting } from "./settings.js";
 
 export interface Flags extends Pick<LoadOptions, "cpu" | "ram" | "unmapped" | "root" | "allowSystem"> {
@@ -70,6 +70,22 @@ export function reportOption(help: string): Option {
   ]);
 }
 
+export function setOption(help: string): Option {
+  return listOption("--set <key=value>", `${help}; repeatable`, (text) => [parseSetting(text)]);
+}
+
+export function rootOption(): Option {
+  return new Option("--root <folder>", "confines the guest's files; default: the working folder");
+}
+
+export function timeoutOption(): Option {
+  return valueOption("--timeout <time>", "stop a run after this much host time, such as 30s", parseSeconds);
+}
+
+export function quietOption(): Option {
+  return new Option("-q, --quiet", "no summary and no progress");
+}
+
 export function parseList(text: string): string[] {
   const items = splitPatterns(text);
   if (items.length === 0) throw new InputError("the list is empty");
@@ -100,7 +116,6 @@ export function addNativeOptions(command: Command, nativeHelp: string): Command 
 
 export function addRunOptions(command: Command, reportHelp: string): Command {
   const ramHelp = "add RAM in the 256 MiB window of this address; repeatable";
-  const setHelp = "override a value of the platform, as in caches.l1d.size=16KiB; repeatable";
   const syncHelp =
     "how cores and devices keep time: exact (the default), lockstep, quantum:TIME[,mooc=off], or " +
     "adaptive[:KEY=VALUE,...] with the keys base, min, a, b, c, at and candidates";
@@ -110,18 +125,18 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
     .option("--cpu <core>", "default: the core that the image names")
     .addOption(valueOption("--clock <frequency>", "such as 48MHz; default: 100MHz", parseFrequencyHz))
     .option("--platform <name|file>", "realview-eb, or a YAML or JSON file of memories, devices, caches and cores")
-    .addOption(listOption("--set <key=value>", setHelp, (text) => [parseSetting(text)]))
+    .addOption(setOption("override a value of the platform, as in caches.l1d.size=16KiB"))
     .addOption(listOption("--sync <mode>", syncHelp, (mode) => [mode.trim()]))
     .addOption(listOption("--ram <address>", ramHelp, (text) => [parseAddress(text)]))
     .addOption(new Option("--unmapped <action>", unmappedHelp).choices(["stop", "abort"]))
     .optionsGroup("Access to the host:")
-    .option("--root <folder>", "confines the guest's files; default: the working folder")
+    .addOption(rootOption())
     .option("--allow-system", "let the guest run host commands")
     .optionsGroup("Limits and results:")
     .addOption(valueOption("--max-cycles <count>", "stop a run after this many cycles, such as 1e9", parseCount))
-    .addOption(valueOption("--timeout <time>", "stop a run after this much host time, such as 30s", parseSeconds))
+    .addOption(timeoutOption())
     .addOption(reportOption(reportHelp))
-    .option("-q, --quiet", "no summary and no progress");
+    .addOption(quietOption());
 }
 
 export async function readJob(image: string, args: string[], flags: Flags): Promise<Job> {
@@ -138,36 +153,6 @@ export async function readJob(image: string, args: string[], flags: Flags): Prom
     limits: { maxCycles: flags.maxCycles, timeoutSeconds: flags.timeout },
     quiet: flags.quiet ?? false,
     ...(await prepareOutputs(flags, listInputFiles(image, args, flags))),
-  };
-}
-
-function listInputFiles(image: string, args: string[], flags: Flags): string[] {
-  const { platform = [], impl = [], timing = [], sync = [], root = "." } = flags;
-  return [
-    image,
-    platform,
-    impl,
-    timing.flatMap((entry) => /(?:^|=)(?:profile|fitted):(.+)$/s.exec(entry)?.[1] ?? []),
-    sync.flatMap((mode) => /[:,]\s*candidates=([^,]+)/.exec(mode)?.[1] ?? []),
-    args.map((arg) => resolve(root, arg)),
-  ].flat();
-}
-
-async function prepareOutputs(
-  { report: reports = [], saveFit, candidates }: Flags,
-  inputFiles: string[],
-): Promise<Pick<Job, "saveReport" | "saveFit" | "saveCandidates">> {
-  for (const [flag, file] of Object.entries({ "--save-fit": saveFit, "--candidates": candidates })) {
-    if (file && reports.some((path) => resolve(path) === resolve(file))) {
-      throw new InputError(`--report and ${flag} both name ${file}`);
-    }
-  }
-  if (reports.length === 0 && saveFit === undefined && candidates === undefined) return { saveReport: () => {} };
-  const { prepareJson, prepareReports } = await import("../output/report-file.js");
-  return {
-    saveReport: await prepareReports(reports, inputFiles),
-    saveFit: saveFit === undefined ? undefined : prepareJson(saveFit, "fit", inputFiles),
-    saveCandidates: candidates === undefined ? undefined : prepareJson(candidates, "candidates", inputFiles),
   };
 }
 

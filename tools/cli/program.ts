@@ -2,7 +2,7 @@ import { type Command, CommanderError } from "commander";
 import { InputError } from "../../glue/inspect.js";
 import { ClosedPipe, print, tell, tellDetails } from "../output/streams.js";
 
-const badInputStatus = 125;
+export const badInputStatus = 125;
 
 /** Defines and runs a command line, and turns whatever goes wrong into a message and a status. */
 export async function runProgram(program: Command, define: (program: Command) => Promise<void> | void): Promise<void> {

@@ -7,7 +7,8 @@ import { addResultOptions, printResults, type ResultFlags } from "./result-optio
 const HELP_END = `
 The files are JSON reports of sweep, run or profile, all of one build of the
 image with the same arguments. Every speed-up stays that against the row's own
-reference, and rows from different hosts are shown apart.
+reference, and rows from different hosts are shown apart. Reports of schedule,
+of any task sets, are compared row by row.
 
 Examples:
   tandem report sweep.json --report sweep.html

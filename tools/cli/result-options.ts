@@ -1,4 +1,4 @@
-/** The options that `sweep` and `report` share. */
+/** The options that `sweep`, `schedule` and `report` share. */
 import { type Command, Option } from "commander";
 import { InputError } from "../../glue/inspect.js";
 import { print } from "../output/streams.js";
@@ -14,9 +14,11 @@ export interface ResultFlags {
 
 export function addResultOptions(command: Command): Command {
   const maxErrorHelp = "recommend the fastest row within this cycle error, such as 1%";
-  return command
-    .addOption(valueOption("--max-error <percent>", maxErrorHelp, parsePercent))
-    .addOption(new Option("--format <format>", "what goes to stdout").choices(FORMATS).default("table"));
+  return command.addOption(valueOption("--max-error <percent>", maxErrorHelp, parsePercent)).addOption(formatOption());
+}
+
+export function formatOption(): Option {
+  return new Option("--format <format>", "what goes to stdout").choices(FORMATS).default("table");
 }
 
 export async function printResults(saved: Saved, format: Format): Promise<void> {

@@ -2,7 +2,7 @@
 import { InputError } from "../../glue/inspect.js";
 
 export function parseSetting(text: string): [key: string, value: string] {
-  const [, key, value] = /^\s*([^=\s]+)\s*=(.+)$/s.exec(text) ?? [];
+  const [, key, value] = /^\s*([^=\s][^=]*?)\s*=(.+)$/s.exec(text) ?? [];
   if (!value?.trim()) throw new InputError(`"${text}" is not KEY=VALUE, such as caches.l1d.size=16KiB`);
   return [key, value.trim()];
 }

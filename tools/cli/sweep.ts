@@ -1,5 +1,4 @@
 import { type Command, Option } from "commander";
-import { constants } from "node:os";
 import { isatty } from "node:tty";
 import { parseCount } from "../../glue/units.js";
 import { counted } from "../output/format.js";
@@ -11,12 +10,11 @@ import { listSettings } from "../sweep/setup.js";
 import { type Stage, sweep, type SweepResult } from "../sweep/sweep.js";
 import type { TargetOptions } from "../sweep/targets.js";
 import { isMeasured, withRecommendation } from "../sweep/trade-off.js";
+import { catchStopSignals } from "./interruption.js";
 import { addGuestArguments, addNativeOptions, addRunOptions, type Flags } from "./options.js";
 import { listOption, readJob, valueOption } from "./options.js";
 import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
 import { parseVariation } from "./settings.js";
-
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 const HELP_END = `
 The first row, fully interpreted, is the reference. Every row gets the same
@@ -57,20 +55,14 @@ type SweepFlags = Flags & PlanOptions & Pick<TargetOptions, "vary"> & ResultFlag
 async function run(image: string, args: string[], flags: SweepFlags): Promise<void> {
   const job = await readJob(image, args, flags);
   const progress = new ProgressLine(!job.quiet);
-  const interruption = new AbortController();
-  const interrupt = (name: (typeof STOP_SIGNALS)[number]): void => {
-    process.exitCode = 128 + constants.signals[name];
-    interruption.abort();
-  };
-  // Not `once`: npm passes a terminal's Ctrl-C on, so it can arrive twice.
-  for (const name of STOP_SIGNALS) process.on(name, interrupt);
+  const signal = catchStopSignals();
   const result = await sweep(job, {
     subsets: flags.subsets,
     top: flags.top,
     syncs: flags.sync,
     vary: flags.vary,
     repeats: flags.repeat,
-    signal: interruption.signal,
+    signal,
     onProgress: (stage) => progress.show(`tandem: ${describeStage(stage)}; Ctrl-C stops`),
   }).finally(() => progress.clear());
 
@@ -80,7 +72,7 @@ async function run(image: string, args: string[], flags: SweepFlags): Promise<vo
   } finally {
     result.warnings.forEach(tell);
     result.references.forEach(tellAboutReference);
-    if (interruption.signal.aborted) {
+    if (signal.aborted) {
       const planned = result.plannedRows ? ` of ${result.plannedRows}` : "";
       tell(`interrupted after ${counted(report.rows.length, "row")}${planned}`);
     }

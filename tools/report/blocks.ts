@@ -1,5 +1,7 @@
 /** What a report shows to people, whether in a terminal or on a page. All text in it is plain. */
+import { formatCount } from "../output/format.js";
 import type { Column } from "../output/table.js";
+import type { GanttWindow } from "../schedule/gantt-recorder.js";
 import type { MeasuredRow } from "../sweep/trade-off.js";
 
 export interface TableBlock {
@@ -26,9 +28,19 @@ export interface PlotBlock {
   maxErrorPercent?: number;
 }
 
+export interface GanttBlock {
+  kind: "gantt";
+  window: GanttWindow;
+  coreCount: number;
+  /** All of them. A task's place here gives its colour. */
+  tasks: string[];
+  lanes: { tasks: string[]; handlers: string[] };
+  shortNames: Map<string, string>;
+}
+
 export type Medium = "terminal" | "page";
 
-export type Block = { kind: "heading" | "text" | "command"; text: string } | TableBlock | PlotBlock;
+export type Block = { kind: "heading" | "text" | "command"; text: string } | TableBlock | PlotBlock | GanttBlock;
 
 export function table<Row>(
   columns: readonly Column<Row>[],
@@ -37,6 +49,10 @@ export function table<Row>(
 ): TableBlock {
   const cells = (row: Row): string[] => columns.map(({ cell }) => cell(row));
   return { kind: "table", columns: [...columns], rows: rows.map((row) => ({ cells: cells(row), mark: markOf(row) })) };
+}
+
+export function countColumn<Key extends string>(title: string, key: Key): Column<Record<Key, number>> {
+  return { title, cell: (row) => formatCount(row[key]) };
 }
 
 export function text(line: string): Block {

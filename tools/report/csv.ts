@@ -1,7 +1,8 @@
-/** One table, with a record for each row of a sweep, each run and each function of a profile. */
+/** One table, with a record for each row of a sweep, each run, each function of a profile and each part of a schedule. */
 import { stringify } from "csv-stringify/sync";
 import type { FunctionReport, PlatformReport } from "../../glue/api.js";
 import { printable } from "../../glue/inspect.js";
+import { meanUse, type SavedSchedule, type ScheduleRow, total } from "../schedule/report.js";
 import type { SweepReport, SweepRow } from "../sweep/report.js";
 import { comparableGroups, paretoFront } from "../sweep/trade-off.js";
 import { type Report, reportsIn, type Saved, type SavedRun } from "./saved.js";
@@ -28,6 +29,8 @@ export function renderCsv(saved: Saved): string {
 
 function recordsOf(report: Report): Fields[] {
   if (report.kind === "sweep") return sweepRecords(report);
+  if (report.kind === "schedule") return scheduleRecords(report);
+  if (report.kind === "schedule-sweep") return report.rows.map(scheduleRowRecord);
   return report.kind === "run" ? [runRecord(report)] : report.functions.map((entry) => ({ ...entry }));
 }
 
@@ -64,6 +67,46 @@ function runRecord(run: SavedRun): Fields {
     problem: run.fault?.message,
     ...(run.platform && { ...platformFields(run.platform), ...settingFields(run) }),
     ...Object.fromEntries(run.functions.map((each) => [`cycles:${nameWithCore(each)}`, each.cycles])),
+  };
+}
+
+function scheduleRecords(run: SavedSchedule): Fields[] {
+  const parts = [
+    ...run.tasks.map((task) => ({
+      part: "task",
+      ...select(task, "name", "jobs", "finished", "missed", "lost"),
+      ...Object.fromEntries(Object.entries(task.responseNs).map(([key, timeNs]) => [`${key}ResponseNs`, timeNs])),
+      ...select(task, "jitterNs", "preemptions", "migrations"),
+    })),
+    ...run.cores.map((core, name) => ({ part: "core", name, ...core })),
+    ...run.interrupts.map(({ latencyNs, ...rest }) => ({
+      part: "interrupt",
+      ...rest,
+      ...latencyFields({ latencyNs: latencyNs ?? undefined }),
+    })),
+  ];
+  const shared = { taskSet: run.name, ...select(run, "policy", "advance", "outcome"), ...settingFields(run) };
+  return parts.map((part) => ({ ...part, ...shared }));
+}
+
+function scheduleRowRecord(row: ScheduleRow): Fields {
+  const { report } = row;
+  return {
+    taskSet: row.name,
+    ...settingFields(row),
+    outcome: report?.outcome ?? "failed",
+    jobs: report && total(report, "jobs"),
+    missed: report && total(report, "missed"),
+    use: report && meanUse(report),
+    responseErrorPercent: row.responseErrorPercent,
+    hostSeconds: report?.hostSeconds,
+    problem: row.problem,
+    ...row.conditions,
+    ...Object.fromEntries([
+      ...(report?.tasks ?? []).map(({ name, responseNs }) => [`maxResponseNs:${name}`, responseNs.max]),
+      ...(report?.tasks ?? []).map(({ name, missed }) => [`missed:${name}`, missed]),
+      ...(report?.cores ?? []).map(({ use }, core) => [`use:${core}`, use]),
+    ]),
   };
 }
 

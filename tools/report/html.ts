@@ -1,9 +1,11 @@
 /** One page with no script and nothing to fetch. */
 import { printable } from "../../glue/inspect.js";
 import { joinWords } from "../sweep/command-line.js";
-import type { Block, PlotBlock, TableBlock } from "./blocks.js";
+import type { Block, TableBlock } from "./blocks.js";
+import type { Figure } from "./figure.js";
+import { drawGantt } from "./gantt.js";
 import { drawPlot } from "./plot.js";
-import { reportsIn, type Saved } from "./saved.js";
+import { isOfImage, type Report, reportsIn, type Saved } from "./saved.js";
 import { viewOf } from "./view.js";
 
 const STYLE = `
@@ -22,7 +24,7 @@ figcaption, figure li, table { font-size: 0.875rem; }
 .scroll { overflow-x: auto; margin-bottom: 0.6rem; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.5rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint); }
-th { border-bottom: 2px solid #8886; }
+th { border-bottom: 2px solid #8886; white-space: normal; vertical-align: bottom; }
 .left { text-align: left; }
 td.left:first-child, td.left:last-child { white-space: normal; }
 tbody tr:hover { background: var(--faint); }
@@ -31,16 +33,13 @@ tr.problem { background: #d6272822; }
 pre { background: var(--faint); padding: 0.7rem 1rem; white-space: pre-wrap; overflow-wrap: anywhere; user-select: all; }
 `;
 
-const CAPTION =
-  "Up and to the left is better. No row with the right output is both faster and more exact than one on the " +
-  "Pareto front. Point at a mark for its row.";
-
 export function renderHtml(saved: Saved): string {
   const reports = reportsIn(saved);
-  const { image, args } = reports.find((report) => report.image) ?? reports[0];
-  const title = escape(
-    `Tandem ${saved.kind === "collection" ? "results" : saved.kind}${image ? `: ${image.name}` : ""}`,
-  );
+  const ofImages = reports.filter(isOfImage);
+  const { image, args } = ofImages.find((report) => report.image) ?? ofImages.at(0) ?? {};
+  const subjects = [...new Set([...(image ? [image.name] : []), ...reports.flatMap(taskSetsOf)])].join(", ");
+  const kind = saved.kind === "collection" ? "results" : saved.kind.replace("-", " ");
+  const title = escape(`Tandem ${kind}${subjects && `: ${subjects}`}`);
   const facts = [
     ...(image ? [`Build ${image.sha256.slice(0, 12)}`] : []),
     ...(args?.length ? [`arguments ${joinWords(args)}`] : []),
@@ -64,17 +63,22 @@ ${viewOf(saved, "page").map(renderBlock).join("\n")}
 `;
 }
 
+function taskSetsOf(report: Report): string[] {
+  if (report.kind === "schedule-sweep") return report.rows.map(({ name }) => name);
+  return report.kind === "schedule" ? [report.name] : [];
+}
+
 function renderBlock(block: Block): string {
   if (block.kind === "table") return renderTable(block);
-  if (block.kind === "plot") return renderFigure(block);
+  if (block.kind === "plot") return renderFigure(drawPlot(block));
+  if (block.kind === "gantt") return renderFigure(drawGantt(block));
   const tag = { heading: "h2", text: "p", command: "pre" }[block.kind];
   return `<${tag}>${escape(block.text)}</${tag}>`;
 }
 
-function renderFigure(plot: PlotBlock): string {
-  const { svg, legend } = drawPlot(plot);
+function renderFigure({ svg, legend, caption }: Figure): string {
   const entries = legend.map((entry) => `<li>${entry.svg}${escape(entry.text)}</li>`).join("");
-  return `<figure>${svg}<ul>${entries}</ul><figcaption>${CAPTION}</figcaption></figure>`;
+  return `<figure>${svg}<ul>${entries}</ul><figcaption>${escape(caption)}</figcaption></figure>`;
 }
 
 function renderTable({ columns, rows }: TableBlock): string {

@@ -1,16 +1,17 @@
 /** Joins saved reports. No figure is worked out again: a speed-up stays that against the row's own reference run. */
 import { InputError } from "../../glue/inspect.js";
+import type { ScheduleSweepReport } from "../schedule/report.js";
 import { isReference, type SweepReport } from "../sweep/report.js";
 import { variantKey, withRecommendation } from "../sweep/trade-off.js";
-import type { Report, Saved } from "./saved.js";
+import { type ImageReport, isOfImage, type Report, type Saved } from "./saved.js";
 
-export interface Source {
+export interface Source<Kind = Report> {
   path: string;
-  report: Report;
+  report: Kind;
 }
 
 /** What reports must agree in, where they state it. */
-type Subject = [difference: string, valueOf: (report: Report) => string | undefined];
+type Subject = [difference: string, valueOf: (report: ImageReport) => string | undefined];
 
 const SUBJECTS: Subject[] = [
   ["builds of the image", ({ image }) => image?.sha256],
@@ -20,19 +21,21 @@ const SUBJECTS: Subject[] = [
 
 /** Without `maxErrorPercent`, the bound is that of the last sweep that has one. */
 export function merge(sources: readonly Source[], maxErrorPercent?: number): Saved {
-  requireOneSubject(sources);
+  requireOneSubject(sources.filter((source): source is Source<ImageReport> => isOfImage(source.report)));
   const all = distinct(sources.map(({ report }) => report));
   const sweeps = all.filter((report) => report.kind === "sweep");
   if (maxErrorPercent !== undefined && sweeps.length === 0) throw new InputError("--max-error needs a sweep's report");
   const bound = maxErrorPercent ?? sweeps.findLast((each) => each.maxErrorPercent !== undefined)?.maxErrorPercent;
+  const scheduleSweeps = all.filter((report) => report.kind === "schedule-sweep");
   const reports = [
     ...(sweeps.length > 0 ? [withRecommendation(mergeSweeps(sweeps), bound)] : []),
-    ...all.filter((report) => report.kind !== "sweep"),
+    ...(scheduleSweeps.length > 0 ? [mergeScheduleSweeps(scheduleSweeps)] : []),
+    ...all.filter(({ kind }) => kind !== "sweep" && kind !== "schedule-sweep"),
   ];
   return reports.length === 1 ? reports[0] : { format: 1, kind: "collection", reports };
 }
 
-function requireOneSubject(sources: readonly Source[]): void {
+function requireOneSubject(sources: readonly Source<ImageReport>[]): void {
   const rows = sources.flatMap(({ report }) => (report.kind === "sweep" ? report.rows : []));
   const inputs = [...new Set(rows.map(variantKey))].map((variant): Subject => [
     "inputs, as their references' cycles show",
@@ -65,6 +68,11 @@ function mergeSweeps(sweeps: SweepReport[]): SweepReport {
     rows: distinct(sweeps.flatMap(({ rows }) => rows)),
     recommended: undefined,
   };
+}
+
+function mergeScheduleSweeps(sweeps: ScheduleSweepReport[]): ScheduleSweepReport {
+  const complete = sweeps.every((sweep) => sweep.complete);
+  return { ...sweeps[0], complete, rows: distinct(sweeps.flatMap(({ rows }) => rows)) };
 }
 
 /** A report may be given twice, or beside one that it has been merged into. */

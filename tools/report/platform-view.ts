@@ -1,20 +1,16 @@
 /** What a run on a platform adds: its cores, its bus and its caches. */
 import type { CacheReport, CoreReport, MasterReport, PlatformReport } from "../../glue/api.js";
-import { counted, figure, formatCount, formatFrequency, formatNs, formatShare } from "../output/format.js";
+import { counted, figure, formatFrequency, formatNs, formatShare } from "../output/format.js";
 import type { Column } from "../output/table.js";
-import { type Block, table, text } from "./blocks.js";
+import { type Block, countColumn, table, text } from "./blocks.js";
 
 export function platformView({ name, sync, cores, bus, caches }: PlatformReport): Block[] {
   return [
     text(`platform ${name}, with --sync ${sync}`),
-    coreTable(cores),
+    ...(cores.length > 0 ? [coreTable(cores)] : []),
     ...busView(bus),
     ...(caches.length > 0 ? [cacheTable(caches)] : []),
   ];
-}
-
-function countColumn<Key extends string>(title: string, key: Key): Column<Record<Key, number>> {
-  return { title, cell: (row) => formatCount(row[key]) };
 }
 
 function coreTable(cores: CoreReport[]): Block {

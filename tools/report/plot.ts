@@ -1,9 +1,9 @@
 /** Speed-up against cycle error, as SVG. */
 import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
 import { printable } from "../../glue/inspect.js";
 import { formatError, formatErrorNs, formatSpeedup } from "../output/format.js";
 import type { PlotBlock, PlotPoint } from "./blocks.js";
+import { draw, type Figure, legendEntry } from "./figure.js";
 
 const size = { width: 1000, height: 480, marginLeft: 56, marginRight: 24, marginTop: 36, marginBottom: 48 };
 /** Okabe and Ito's, which stay apart for colour-blind readers. */
@@ -17,18 +17,15 @@ const lineHeight = 16;
 const maxDecades = 7;
 const maxLabelLength = 48;
 
-export interface Figure {
-  svg: string;
-  legend: { svg: string; text: string }[];
-}
+const CAPTION =
+  "Up and to the left is better. No row with the right output is both faster and more exact than one on the " +
+  "Pareto front. Point at a mark for its row.";
 
 const errorOf = ({ row }: PlotPoint): number => Math.abs(row.errorPercent);
 const speedupOf = ({ row }: PlotPoint): number => row.speedup;
 const seriesOf = ({ series }: PlotPoint): string => series;
 
 export function drawPlot({ points, joinsFront, maxErrorPercent }: PlotBlock): Figure {
-  const document = parseHTML("<!doctype html><html></html>").document;
-  const draw = (options: Plot.PlotOptions): string => Plot.plot({ document, ...options }).outerHTML;
   const series = [...new Set(points.map(seriesOf))];
   const styleOf = (name: string): Plot.DotOptions => {
     const index = series.indexOf(name);
@@ -77,12 +74,9 @@ export function drawPlot({ points, joinsFront, maxErrorPercent }: PlotBlock): Fi
     ],
   });
 
-  const entry = (text: string, style: Plot.DotOptions): Figure["legend"][number] => ({
-    text,
-    svg: draw({ width: 22, height: 22, margin: 0, marks: [Plot.dot([0], { ...style, x: null, y: null })] }),
-  });
-  const legend = [...series.map((name) => entry(name, styleOf(name))), entry("Pareto front", ring)];
-  return { svg, legend: wrong.length > 0 ? [...legend, entry("output differs", cross)] : legend };
+  const legend = [...series.map((name) => legendEntry(name, styleOf(name))), legendEntry("Pareto front", ring)];
+  if (wrong.length > 0) legend.push(legendEntry("output differs", cross));
+  return { svg, legend, caption: CAPTION };
 }
 
 /** Logarithmic, but linear next to zero, where the exact rows are. */

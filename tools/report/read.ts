@@ -4,52 +4,10 @@ import { imageSchema, readJsonFile } from "../../glue/json-file.js";
 import { profileSchema } from "../../glue/profile-file.js";
 import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
+import { schedule, scheduleSweep } from "./schedule-schema.js";
+import { conditions, count, format, latency, measure, platform, settings } from "./schema-parts.js";
 
-const count = z.int().nonnegative();
-const measure = z.number().nonnegative();
 const strings = z.array(z.string());
-const format = z.literal(1);
-
-const settings = z.record(z.string(), z.string()).optional();
-const latencyNs = z.looseObject({ mean: measure, max: measure }).optional();
-
-const core = z.looseObject({
-  name: z.string(),
-  clockHz: z.number().positive(),
-  cycles: count,
-  instructions: count,
-  nativeInstructions: count,
-  idleCycles: count,
-  exitCode: z.int().optional(),
-  interrupts: count,
-  latencyNs,
-});
-const master = z.looseObject({
-  name: z.string(),
-  transactions: count,
-  beats: count,
-  busyCycles: count,
-  waitCycles: count,
-  maxWaitCycles: count,
-  errors: count,
-});
-const cache = z.looseObject({
-  name: z.string(),
-  owner: z.string(),
-  accesses: count,
-  hits: count,
-  misses: count,
-  writeBacks: count,
-  invalidations: count,
-});
-const platform = z.looseObject({
-  name: z.string(),
-  sync: z.string(),
-  cores: z.array(core),
-  latencyNs,
-  bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: z.array(master) }),
-  caches: z.array(cache),
-});
 
 const pickedFunction = z.looseObject({
   name: z.string(),
@@ -68,11 +26,11 @@ const row = z.looseObject({
   timing: z.string(),
   sync: z.string().default(EXACT_SYNC),
   platform: z.string().optional(),
-  settings,
+  settings: settings.optional(),
   cycles: count.nullable(),
   errorPercent: z.number().nullable(),
   expectedErrorPercent: measure.optional(),
-  latencyNs,
+  latencyNs: latency.optional(),
   latencyErrorNs: z.number().optional(),
   latencyErrorPercent: z.number().optional(),
   hostSeconds: measure.nullable(),
@@ -83,7 +41,7 @@ const row = z.looseObject({
   functions: z.array(pickedFunction.extend({ referenceCycles: count, errorPercent: z.number().nullable() })).optional(),
   verifiedCalls: count.optional(),
   command: z.string().optional(),
-  conditions: z.object({ host: z.string(), repeats: count, startedAt: z.string() }).optional(),
+  conditions: conditions.optional(),
 });
 
 const sweep = z.looseObject({
@@ -117,16 +75,23 @@ const run = z.looseObject({
   verifiedCalls: count.optional(),
   fault: z.looseObject({ message: z.string(), address: count, callChain: strings }).optional(),
   platform: platform.optional(),
-  settings,
+  settings: settings.optional(),
   args: strings.optional(),
 });
 
-const profile = profileSchema.extend({ args: strings.optional(), settings }).loose();
+const profile = profileSchema.extend({ args: strings.optional(), settings: settings.optional() }).loose();
 
-const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile])).min(1);
+const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile, schedule, scheduleSweep])).min(1);
 const collection = z.object({ format, kind: z.literal("collection"), reports });
-const saved = z.discriminatedUnion("kind", [sweep, run, profile, collection]) satisfies z.ZodType<Saved>;
+const saved = z.discriminatedUnion("kind", [
+  sweep,
+  run,
+  profile,
+  schedule,
+  scheduleSweep,
+  collection,
+]) satisfies z.ZodType<Saved>;
 
 export function readReports(path: string): Report[] {
-  return reportsIn(readJsonFile<Saved>(path, saved, "a JSON report of sweep, run or profile"));
+  return reportsIn(readJsonFile<Saved>(path, saved, "a JSON report of sweep, run, profile or schedule"));
 }

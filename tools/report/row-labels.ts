@@ -18,15 +18,20 @@ export function labelFor(rows: SweepRow[], shorten: (name: string) => string): L
 
 /** The platform and those of its settings that differ among the rows. */
 export function variantColumns(rows: SweepRow[]): Column<SweepRow>[] {
+  const platformColumn: Column<SweepRow> = {
+    title: "platform",
+    cell: ({ platform }) => platform ?? "-",
+    align: "left",
+  };
+  return differing(rows, [platformColumn, ...settingColumns(rows)]);
+}
+
+export function settingColumns<Row extends Pick<SweepRow, "settings">>(rows: Row[]): Column<Row>[] {
   const keys = new Set(rows.flatMap(({ settings = {} }) => Object.keys(settings)));
-  const columns: Column<SweepRow>[] = [
-    { title: "platform", cell: ({ platform }) => platform ?? "-", align: "left" },
-    ...[...keys].map((key): Column<SweepRow> => ({
-      title: key,
-      cell: (row) => row.settings?.[key] ?? "-",
-      align: "left",
-    })),
-  ];
+  return [...keys].map((key) => ({ title: key, cell: (row) => row.settings?.[key] ?? "-", align: "left" }));
+}
+
+export function differing<Row>(rows: Row[], columns: Column<Row>[]): Column<Row>[] {
   return columns.filter(({ cell }) => new Set(rows.map(cell)).size > 1);
 }
 

@@ -1,4 +1,5 @@
 /** A C++ name can be wider than a screen, and would push a row's figures out of sight. */
+import { type Block, text } from "./blocks.js";
 
 const maxNameLength = 36;
 
@@ -14,4 +15,8 @@ export function shortenNames(names: Iterable<string>): Map<string, string> {
     short.set(name, isLong ? `${start}${uses.get(start) === 1 ? "" : uses.get(start)}` : name);
   }
   return short;
+}
+
+export function explainNames(shortNames: Iterable<[name: string, short: string]>): Block[] {
+  return [...shortNames].filter(([name, short]) => short !== name).map(([name, short]) => text(`${short} is ${name}`));
 }

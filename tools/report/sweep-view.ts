@@ -7,7 +7,7 @@ import { comparableGroups, groupBy, isMeasured, paretoFront } from "../sweep/tra
 import { type Block, heading, type Medium, table, text } from "./blocks.js";
 import { functionErrors } from "./function-errors.js";
 import { choiceColumnsFor, describeVariant, type Label, labelFor, syncColumns, variantColumns } from "./row-labels.js";
-import { shortenNames } from "./short-names.js";
+import { explainNames, shortenNames } from "./short-names.js";
 
 const shortRunSeconds = 0.5;
 
@@ -55,6 +55,7 @@ function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block
     }),
     ...explainShortNames(shortNames, rows, errors),
     ...(variants.length > 1 ? [text("Each variant of the platform has its own reference and Pareto front.")] : []),
+    ...describePlatform(rows),
     ...describeConditions(rows),
     ...describeBuilds(report),
     ...caveats(rows),
@@ -68,7 +69,7 @@ function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block
 function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<SweepRow>[] {
   const ifAny = (
     title: string,
-    key: "expectedErrorPercent" | "verifiedCalls" | "latencyErrorNs" | "latencyErrorPercent",
+    key: "expectedErrorPercent" | "verifiedCalls" | "latencyErrorNs",
     format: typeof formatCount,
   ): Column<SweepRow>[] =>
     rows.some((row) => row[key] !== undefined) ? [{ title, cell: (row) => figure(row[key], format) }] : [];
@@ -79,7 +80,6 @@ function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<S
     ...ifAny("expected", "expectedErrorPercent", formatExpectedError),
     ...(rows.some(({ latencyNs }) => latencyNs) ? [latency] : []),
     ...ifAny("latency error", "latencyErrorNs", formatErrorNs),
-    ...ifAny("in percent", "latencyErrorPercent", formatError),
     ...ifAny("verified", "verifiedCalls", formatCount),
     { title: "compile", cell: ({ compileSeconds }) => figure(compileSeconds, formatSeconds) },
     { title: "host time", cell: ({ hostSeconds }) => figure(hostSeconds, formatSeconds) },
@@ -93,14 +93,22 @@ function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<S
 function explainShortNames(shortNames: Map<string, string>, rows: SweepRow[], errors: Block[]): Block[] {
   const chosen = new Set(rows.flatMap(({ native }) => native));
   const titles = errors.flatMap((block) => (block.kind === "table" ? block.columns.map(({ title }) => title) : []));
-  return [...shortNames]
-    .filter(([name, short]) => short !== name && (chosen.has(name) || titles.includes(short)))
-    .map(([name, short]) => text(`${short} is ${name}`));
+  return explainNames([...shortNames].filter(([name, short]) => chosen.has(name) || titles.includes(short)));
 }
 
 function describeOutput({ cycles, outputMatches }: SweepRow): string {
   if (cycles === null) return "FAILED";
   return outputMatches ? "same" : "DIFFERS";
+}
+
+/** The table shows only what differs among the rows. */
+function describePlatform(rows: SweepRow[]): Block[] {
+  const [platform, ...others] = new Set(rows.map((row) => row.platform));
+  const latency = "Latency is the mean wait of an interrupt. The Pareto front weighs only the error in cycles.";
+  return [
+    ...(platform !== undefined && others.length === 0 ? [text(`The platform is ${platform}.`)] : []),
+    ...(rows.some(({ latencyNs }) => latencyNs) ? [text(latency)] : []),
+  ];
 }
 
 function describeConditions(rows: SweepRow[]): Block[] {

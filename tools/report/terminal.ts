@@ -20,6 +20,7 @@ export function renderBlocks(blocks: readonly Block[]): string[] {
       case "command":
         return `  ${printable(block.text)}`;
       case "plot":
+      case "gantt":
         return [];
       case "table":
         return renderTable(

@@ -1,13 +1,23 @@
 import { type Block, heading, type Medium } from "./blocks.js";
 import { profileTable, runsView } from "./run-view.js";
 import { reportsIn, type Saved } from "./saved.js";
+import { scheduleSweepView } from "./schedule-sweep-view.js";
+import { schedulesView } from "./schedule-view.js";
 import { sweepView } from "./sweep-view.js";
 
 export function viewOf(saved: Saved, medium: Medium): Block[] {
   const reports = reportsIn(saved);
+  const schedules = reports.filter((report) => report.kind === "schedule");
   return [
     ...reports.flatMap((report) => (report.kind === "sweep" ? sweepView(report, medium) : [])),
     ...runsView(reports.filter((report) => report.kind === "run")),
     ...reports.flatMap((report) => (report.kind === "profile" ? [heading("Profile"), ...profileTable(report)] : [])),
+    ...reports.flatMap((report) =>
+      report.kind === "schedule-sweep"
+        ? [...(reports.length > 1 ? [heading("Sweep of schedules")] : []), ...scheduleSweepView(report)]
+        : [],
+    ),
+    ...(reports.length > 1 && schedules.length === 1 ? [heading(`Schedule of ${schedules[0].name}`)] : []),
+    ...schedulesView(schedules, medium),
   ];
 }

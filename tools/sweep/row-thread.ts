@@ -1,10 +1,11 @@
 /** The inside of one run of a row. This file is the script of a worker thread. */
 import { createHash } from "node:crypto";
-import { parentPort, workerData } from "node:worker_threads";
+import { workerData } from "node:worker_threads";
 import type { Profile, RunReport, Simulator } from "../../glue/api.js";
-import { InputError, load } from "../../glue/index.js";
+import { load } from "../../glue/index.js";
 import { listRemovedFiles } from "../../glue/inspect.js";
 import type { SweepSetup } from "./setup.js";
+import { answerParent } from "./thread.js";
 
 const maxLastLineBytes = 200;
 
@@ -35,9 +36,6 @@ export interface Results {
   pick: PickResult;
   run: RunResult;
 }
-
-export type ThreadMessage<Result> =
-  { kind: "running" } | { kind: "finished"; result: Result } | { kind: "refused"; message: string };
 
 /** Wherever the bundler puts this code. */
 export const scriptUrl = import.meta.url;
@@ -87,13 +85,6 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<RunRes
 }
 
 if (workerData?.sweepRow) {
-  const send = (message: ThreadMessage<PickResult>): void => parentPort!.postMessage(message);
   const work = workerData.task === "pick" ? pickHere : runHere;
-  work(workerData.sweepRow, () => send({ kind: "running" })).then(
-    (result) => send({ kind: "finished", result }),
-    (error: unknown) => {
-      if (!(error instanceof InputError)) throw error;
-      send({ kind: "refused", message: error.message });
-    },
-  );
+  answerParent((onRunning) => work(workerData.sweepRow, onRunning));
 }

@@ -1,16 +1,16 @@
-import { createHash } from "node:crypto";
 import { rmSync, writeFileSync } from "node:fs";
-import { cpus, hostname } from "node:os";
 import { join } from "node:path";
 import { InputError } from "../../glue/inspect.js";
 import { commandLine } from "./command-line.js";
+import { presentConditions } from "./conditions.js";
 import { checkPlan, chooseMode, NothingToSweep, type OwnProfile, type PlanOptions, planSweep } from "./plan.js";
 import { type Build, type Conditions, failedRow, type Figures, isReference, measuredRow } from "./report.js";
 import type { SweepReport, SweepRow } from "./report.js";
-import { makeScratchFolder, type Measurement, repeatRow, RowFailure, runRow } from "./run-row.js";
+import { makeScratchFolder, type Measurement, repeatRow, runRow } from "./run-row.js";
 import { type Choice, EXACT_SYNC, OWN_PROFILE, platformName, REFERENCE, replaceOwnProfile } from "./setup.js";
 import type { Settings, SweepSetup } from "./setup.js";
 import { checkTargets, listTargets, onTarget, type TargetOptions, type Targets } from "./targets.js";
+import { RowFailure } from "./thread.js";
 import { type Survey, surveyVariants } from "./variants.js";
 
 /**
@@ -80,7 +80,7 @@ class Sweep {
     private readonly targets: Targets,
     private readonly control: SweepControl,
   ) {
-    this.conditions = { host: describeHost(), repeats: control.repeats, startedAt: new Date().toISOString() };
+    this.conditions = presentConditions(control.repeats);
   }
 
   stage(): Stage {
@@ -183,10 +183,4 @@ function withGuestEnding(error: Error, { report: { exitCode }, lastLine }: Measu
   if (exitCode === 0) return error;
   const complaint = lastLine ? `, and its last line was "${lastLine}"` : "";
   return new InputError(`there is nothing to sweep: the guest exited with status ${exitCode}${complaint}`);
-}
-
-/** Reports get passed around, so the machine's name appears only as a hash. */
-function describeHost(): string {
-  const machine = createHash("sha256").update(hostname()).digest("hex").slice(0, 6);
-  return `${cpus()[0]?.model.trim() ?? process.arch}, Node ${process.versions.node}, machine ${machine}`;
 }

@@ -6,9 +6,11 @@ import { EXACT_SYNC, listSettings, type Settings, type SweepSetup } from "./setu
 
 const MAX_VARIANTS = 1000;
 
+export type Variation = [key: string, values: string[]];
+
 export interface TargetOptions {
   syncs?: string[];
-  vary?: [key: string, values: string[]][];
+  vary?: Variation[];
 }
 
 export interface Targets {
@@ -21,17 +23,23 @@ export interface Targets {
 
 export function listTargets({ load }: SweepSetup, { syncs = [EXACT_SYNC], vary = [] }: TargetOptions): Targets {
   if (vary.length > 0 && load.platform === undefined) throw new InputError("--vary needs --platform");
+  const variants = combine(load.platformSettings ?? {}, vary);
+  return { variants, syncs: [...new Set(syncs)], varied: vary.length > 0 || syncs.some((sync) => sync !== EXACT_SYNC) };
+}
+
+/** Every combination of the values, each over the fixed settings. The last key changes fastest. */
+export function combine(fixed: Settings, vary: Variation[]): Settings[] {
   const values = new Map<string, Set<string>>();
   for (const [key, more] of vary) values.set(key, new Set([...(values.get(key) ?? []), ...more]));
   const count = [...values.values()].reduce((product, { size }) => product * size, 1);
   if (count > MAX_VARIANTS) {
     throw new InputError(`--vary gives ${formatCount(count)} variants; a sweep takes at most ${MAX_VARIANTS}`);
   }
-  let variants = [load.platformSettings ?? {}];
+  let variants = [fixed];
   for (const [key, each] of values) {
     variants = variants.flatMap((settings) => [...each].map((value) => ({ ...settings, [key]: value })));
   }
-  return { variants, syncs: [...new Set(syncs)], varied: vary.length > 0 || syncs.some((sync) => sync !== EXACT_SYNC) };
+  return variants;
 }
 
 export function onTarget(setup: SweepSetup, settings: Settings, sync: string): SweepSetup {

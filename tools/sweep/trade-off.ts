@@ -18,8 +18,8 @@ export function comparableGroups(rows: readonly SweepRow[]): SweepRow[][] {
   return groupBy(rows, (row) => JSON.stringify([row.conditions?.host, variantKey(row)]));
 }
 
-export function groupBy(rows: readonly SweepRow[], keyOf: (row: SweepRow) => unknown): SweepRow[][] {
-  const groups = new Map<unknown, SweepRow[]>();
+export function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => unknown): Row[][] {
+  const groups = new Map<unknown, Row[]>();
   for (const row of rows) {
     const key = keyOf(row);
     if (!groups.get(key)?.push(row)) groups.set(key, [row]);

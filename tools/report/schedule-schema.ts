@@ -1,0 +1,80 @@
+/** What `schedule` has saved must look like this. */
+import { z } from "zod";
+import { conditions, count, format, latency, measure, platform, settings } from "./schema-parts.js";
+
+const time = measure.nullable();
+
+const task = z.looseObject({
+  name: z.string(),
+  jobs: count,
+  finished: count,
+  missed: count,
+  lost: count,
+  responseNs: z.looseObject({ min: time, mean: time, p50: time, p90: time, p99: time, max: time }),
+  jitterNs: time,
+  preemptions: count,
+  migrations: count,
+});
+
+const core = z.looseObject({
+  use: measure,
+  taskNs: measure,
+  handlerNs: measure,
+  overheadNs: measure,
+  fallbackNs: measure,
+});
+
+const report = z.looseObject({
+  format,
+  kind: z.literal("schedule"),
+  name: z.string(),
+  policy: z.string(),
+  advance: z.string(),
+  outcome: z.enum(["finished", "deadlock", "fault", "timeout", "interrupted"]),
+  exitCode: z.int(),
+  problem: z.string().optional(),
+  simulatedNs: measure,
+  hostSeconds: measure,
+  kernelWaits: count,
+  tasks: z.array(task),
+  cores: z.array(core).min(1),
+  interrupts: z.array(
+    z.looseObject({ name: z.string(), handled: count, merged: count, latencyNs: latency.nullable() }),
+  ),
+  platform: platform.optional(),
+});
+
+const span = z.object({
+  core: count,
+  kind: z.enum(["task", "handler", "overhead"]),
+  name: z.string(),
+  startNs: measure,
+  endNs: measure,
+});
+const job = z.object({ task: z.string(), job: count, releaseNs: measure, endNs: measure, deadlineNs: time });
+const window = z.object({
+  subject: z.enum(["start", "miss", "chosen"]),
+  fromNs: measure,
+  toNs: measure,
+  isCut: z.boolean(),
+  spans: z.array(span),
+  jobs: z.array(job),
+});
+
+export const schedule = report.extend({ settings: settings.optional(), gantt: z.array(window).optional() });
+
+const row = z.looseObject({
+  name: z.string(),
+  settings,
+  report: report.optional(),
+  problem: z.string().optional(),
+  responseErrorPercent: measure.optional(),
+  conditions: conditions.optional(),
+});
+
+export const scheduleSweep = z.looseObject({
+  format,
+  kind: z.literal("schedule-sweep"),
+  complete: z.boolean(),
+  rows: z.array(row),
+});

@@ -1,0 +1,48 @@
+/** What the schemas of several kinds of report share. */
+import { z } from "zod";
+
+export const count = z.int().nonnegative();
+export const measure = z.number().nonnegative();
+export const format = z.literal(1);
+
+export const settings = z.record(z.string(), z.string());
+export const latency = z.looseObject({ mean: measure, max: measure });
+export const conditions = z.object({ host: z.string(), repeats: count, startedAt: z.string() });
+
+const core = z.looseObject({
+  name: z.string(),
+  clockHz: z.number().positive(),
+  cycles: count,
+  instructions: count,
+  nativeInstructions: count,
+  idleCycles: count,
+  exitCode: z.int().optional(),
+  interrupts: count,
+  latencyNs: latency.optional(),
+});
+const master = z.looseObject({
+  name: z.string(),
+  transactions: count,
+  beats: count,
+  busyCycles: count,
+  waitCycles: count,
+  maxWaitCycles: count,
+  errors: count,
+});
+const cache = z.looseObject({
+  name: z.string(),
+  owner: z.string(),
+  accesses: count,
+  hits: count,
+  misses: count,
+  writeBacks: count,
+  invalidations: count,
+});
+export const platform = z.looseObject({
+  name: z.string(),
+  sync: z.string(),
+  cores: z.array(core),
+  latencyNs: latency.optional(),
+  bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: z.array(master) }),
+  caches: z.array(cache),
+});
