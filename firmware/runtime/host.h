@@ -15,6 +15,8 @@ enum operation {
   SYS_FLEN = 0x0c,
   SYS_GET_CMDLINE = 0x15,
   SYS_EXIT_EXTENDED = 0x20,
+  SYS_ELAPSED = 0x30,
+  SYS_TICKFREQ = 0x31,
   TANDEM_ANNOTATE = 0x100, /* a point at which `--sync adaptive` shortens the quantum */
 };
 
