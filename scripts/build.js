@@ -18,6 +18,7 @@ await build({
     bench: "tools/bench/main.ts",
     "bench-platforms": "tools/bench/platforms/main.ts",
     paper: "tools/paper/main.ts",
+    dissertation: "tools/dissertation/main.ts",
   },
   outdir: "dist",
   bundle: true,

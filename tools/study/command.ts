@@ -13,7 +13,8 @@ import { runProgram } from "../cli/program.js";
 import { counted } from "../output/format.js";
 import { print, tell } from "../output/streams.js";
 import { replacePart } from "./markdown.js";
-import { serveTrial } from "./trial.js";
+import { serveThread } from "./thread.js";
+import { simulateTrial } from "./trial.js";
 
 export interface StudySettings {
   runs: number;
@@ -29,6 +30,8 @@ export interface StudyCommand<Settings, Context> {
   /** `folder` is for its files. */
   begin(settings: Settings, folder: string): Context;
   end?(context: Context): void;
+  /** Answers `runInThread`. By default, a request is a `Trial`. */
+  inThread?(request: never): Promise<object>;
 }
 
 /** From the bundle in dist/. */
@@ -37,7 +40,7 @@ export const projectFile = (path: string): string => fileURLToPath(new URL(`../$
 export async function runStudy<Settings extends StudySettings, Context>(
   study: StudyCommand<Settings, Context>,
 ): Promise<void> {
-  if (!isMainThread) return serveTrial();
+  if (!isMainThread) return serveThread(study.inThread ?? simulateTrial);
   await runProgram(new Command(`npm run ${study.script} --`), (program) => {
     program.description(study.description).addOption(choicesOption("--parts <list>", "what to measure", study.parts));
     for (const option of study.options ?? []) program.addOption(option);

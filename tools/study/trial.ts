@@ -1,9 +1,7 @@
-/** One run of a guest. Each has a new thread, so that none gains or loses by what V8 learnt in another. */
+/** One run of a guest. */
 import { createHash } from "node:crypto";
-import { once } from "node:events";
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { parentPort, Worker, workerData } from "node:worker_threads";
 import {
   type Fit,
   InputError,
@@ -14,6 +12,7 @@ import {
   type RunReport,
 } from "../../glue/index.js";
 import { median } from "../statistics.js";
+import { runInThread, runInTurns } from "./thread.js";
 
 /** The name that every guest is given for its output file. */
 export const OUTPUT_FILE = "output";
@@ -32,20 +31,11 @@ export interface Result extends RunReport {
   profile?: Profile;
 }
 
-export async function runTrial(trial: Trial): Promise<Result> {
-  // In a thread, the command calls serveTrial.
-  const worker = new Worker(process.argv[1], { workerData: trial });
-  const [[reply]] = (await Promise.all([once(worker, "message"), once(worker, "exit")])) as [Result | string][];
-  if (typeof reply === "string") throw new InputError(reply);
-  return reply;
-}
+export const runTrial = (trial: Trial): Promise<Result> => runInThread(trial);
 
-/** Takes turns, so that a change in the machine's load hits all trials. Each result has its median time. */
+/** Each result has its median time. */
 export async function timeTrials(trials: readonly Trial[], runs: number): Promise<Result[]> {
-  const results = trials.map((): Result[] => []);
-  for (let run = 0; run < runs; run++) {
-    for (const [index, trial] of trials.entries()) results[index].push(await runTrial(trial));
-  }
+  const results = await runInTurns<Result>(trials, runs);
   return results.map(([first, ...rest]) => {
     if (rest.some((other) => other.cycles !== first.cycles || other.outputSha256 !== first.outputSha256)) {
       throw new Error(`two equal runs of ${first.image.name} gave different results`);
@@ -54,15 +44,7 @@ export async function timeTrials(trials: readonly Trial[], runs: number): Promis
   });
 }
 
-export async function serveTrial(): Promise<void> {
-  const reply = await simulate(workerData as Trial).catch((error: unknown) => {
-    if (error instanceof InputError) return error.message;
-    throw error;
-  });
-  parentPort!.postMessage(reply);
-}
-
-async function simulate({ image, options, pick, maxCycles }: Trial): Promise<Result> {
+export async function simulateTrial({ image, options, pick, maxCycles }: Trial): Promise<Result> {
   const outputPath = join(options.root, OUTPUT_FILE);
   rmSync(outputPath, { force: true });
   const hash = createHash("sha256");
