@@ -2,30 +2,19 @@
 import { setImmediate, setTimeout } from "node:timers/promises";
 import { GuestFault } from "../../iss/errors.js";
 import type { Outcome, RunOptions } from "../api.js";
+import { CutOff, GUARDED_INTERVAL_MS, Watchdog } from "../watchdog.js";
 import type { Machine } from "./machine.js";
 import type { Pause } from "./processor.js";
 
 const PROGRESS_INTERVAL_MS = 100;
 const EVENT_LOOP_INTERVAL_MS = 50;
 const INPUT_POLL_MS = 2;
-/** Starting and ending a guarded stretch costs two threads, and leaves a moment in which Ctrl-C is not caught. */
-const GUARDED_INTERVAL_MS = 1000;
-/** How long after the timeout an equivalent is cut off. */
-const GRACE_MS = 500;
-const MAX_TIMER_MS = 2 ** 31 - 1;
 
 export interface Ending {
   outcome: Outcome;
   /** Whether the simulation can go on from here. */
   resumable: boolean;
   fault?: GuestFault;
-}
-
-/** Unwinds the host's stack from inside an equivalent. */
-class CutOff extends Error {
-  constructor(readonly outcome: Outcome) {
-    super(outcome);
-  }
 }
 
 export interface RunnerParts {
@@ -41,7 +30,6 @@ export class Runner {
   private readonly deadlineMs: number;
   private nextProgressMs = this.startMs + PROGRESS_INTERVAL_MS;
   private interrupted = false;
-  private readonly sandbox = {};
 
   constructor(
     private readonly parts: RunnerParts,
@@ -55,13 +43,16 @@ export class Runner {
   }
 
   async run(): Promise<Ending> {
-    const { stopOnSigint, timeoutSeconds } = this.options;
+    const { stopOnSigint, timeoutSeconds, signal } = this.options;
     const onSigint = (): void => void (this.interrupted = true);
     const guarded = this.parts.hasEquivalents && (stopOnSigint || timeoutSeconds !== undefined);
+    const watchdog = guarded ? new Watchdog(stopOnSigint === true) : undefined;
+    const runStretch = (): ReturnType<Runner["runSlices"]> =>
+      this.runSlices(guarded && !signal ? GUARDED_INTERVAL_MS : EVENT_LOOP_INTERVAL_MS);
     if (stopOnSigint) process.on("SIGINT", onSigint);
     try {
       for (;;) {
-        const stop = guarded ? await this.runGuarded() : this.runSlices(EVENT_LOOP_INTERVAL_MS);
+        const stop = watchdog ? await watchdog.guard(this.deadlineMs, runStretch) : runStretch();
         if (stop !== "turn" && stop !== "input") return { outcome: stop, resumable: stop !== "exited" };
         await (stop === "input" ? setTimeout(INPUT_POLL_MS) : setImmediate());
       }
@@ -106,23 +97,6 @@ export class Runner {
       }
       if (pause === "input") return "input";
       if (nowMs >= turnMs) return "turn";
-    }
-  }
-
-  /** An equivalent has no budget, so only V8's watchdog can end one that never returns. */
-  private async runGuarded(): Promise<Outcome | "turn" | "input"> {
-    const { runInNewContext } = await import("node:vm");
-    const { stopOnSigint, signal } = this.options;
-    const timeoutMs = Math.ceil(Math.max(0, this.deadlineMs - performance.now()) + GRACE_MS);
-    const limits = { breakOnSigint: stopOnSigint === true, timeout: timeoutMs < MAX_TIMER_MS ? timeoutMs : undefined };
-    const run = (): ReturnType<Runner["runSlices"]> =>
-      this.runSlices(signal ? EVENT_LOOP_INTERVAL_MS : GUARDED_INTERVAL_MS);
-    try {
-      return runInNewContext("run()", Object.assign(this.sandbox, { run }), limits);
-    } catch (error) {
-      const { code } = error as NodeJS.ErrnoException;
-      if (code === "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw new CutOff("interrupted");
-      throw code === "ERR_SCRIPT_EXECUTION_TIMEOUT" ? new CutOff("timeout") : error;
     }
   }
 

@@ -7,6 +7,8 @@ export interface TaskSet extends OsModel {
   /** A file's path as given, or `task set` for an object. */
   name: string;
   policyName: string;
+  /** Whether it runs functions or equivalents of the user's, which may never return. */
+  hasUserCode: boolean;
   /** For `call`. Start-up code runs until it reaches `readyAt`. */
   image?: { path: string; args: string[]; readyAt: string; cpu?: string; pick: PickOptions };
   /** For the cycles of `call` and of the caches. With a platform, the default is the processor's. */

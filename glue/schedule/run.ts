@@ -6,6 +6,7 @@ import { Os } from "../../kernel/os/os.js";
 import { Kernel } from "../../kernel/sldl/kernel.js";
 import { checkRunOptions } from "../options.js";
 import type { ScheduleOptions, ScheduleReport } from "../schedule-api.js";
+import { CutOff, Watchdog } from "../watchdog.js";
 import type { TaskSet } from "./description.js";
 import { reportOs } from "./report.js";
 
@@ -32,14 +33,17 @@ export async function runTaskSet(taskSet: TaskSet, options: ScheduleOptions = {}
   const onSigint = (): void => void (isInterrupted = true);
   const isTurnOver = (): boolean => os.isOver || performance.now() >= turnMs;
   os.onHostTurn = () => void (isTurnOver() && kernel.pause());
+  const runTurn = (): void => void (board ? board.run(isTurnOver) : kernel.run());
+  const isGuarded = taskSet.hasUserCode && (stopOnSigint || timeoutSeconds < Infinity);
+  const watchdog = isGuarded ? new Watchdog(stopOnSigint === true) : undefined;
 
   async function run(): Promise<Ending> {
     while (!os.isOver) {
       if (isInterrupted || signal?.aborted) return { outcome: "interrupted" };
       if (performance.now() >= deadlineMs) return { outcome: "timeout" };
       turnMs = performance.now() + HOST_TURN_MS;
-      if (board) board.run(isTurnOver);
-      else kernel.run();
+      if (watchdog) await watchdog.guard(deadlineMs, runTurn);
+      else runTurn();
       if (onProgress && performance.now() >= progressMs) {
         progressMs = performance.now() + PROGRESS_INTERVAL_MS;
         onProgress({
@@ -78,6 +82,7 @@ export async function runTaskSet(taskSet: TaskSet, options: ScheduleOptions = {}
 }
 
 function endingFor(error: unknown): Ending {
+  if (error instanceof CutOff) return { outcome: error.outcome };
   if (error instanceof OsFault) return { outcome: error.outcome, problem: printable(error.message) };
   if (error instanceof GuestFault) return { outcome: "fault", problem: error.message };
   throw error;

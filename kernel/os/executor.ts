@@ -42,10 +42,13 @@ export class Executor {
         task.pending = task.result = undefined;
         task.hasPaid = false;
         task.isDone = call.isLast === true && !task.isHandler;
+        // A decision that was due before does not stop it, as only some modes can have one.
+        const wasDue = core.needsDecision;
+        core.needsDecision = false;
         call.run(task);
-        if (core.isStalled) return true;
-        if (!task.isHandler && (task.state !== State.running || (core.needsDecision && !task.isDone && !call.isFree)))
-          return true;
+        const mustDecide = core.needsDecision && !task.isDone;
+        core.needsDecision ||= wasDue;
+        if (core.isStalled || (!task.isHandler && (task.state !== State.running || mustDecide))) return true;
       }
     }
   }

@@ -61,7 +61,7 @@ export interface TaskModel {
   budgetNs: number;
   priority: number;
   sliceNs?: number;
-  /** The cores that it may run on; a partitioned queue starts it on the first. */
+  /** The cores that it may run on. */
   affinity: number[];
   /** A number is a job that only executes for that long. */
   body: Body | number;

@@ -50,8 +50,8 @@ export class Os {
     this.cores = Array.from({ length: model.coreCount }, (_, index) => new Core(index, observer.onSpan));
     const scheduler = (this.scheduler = new Scheduler(model, this.cores, calendar));
     this.tasks = model.tasks.map((each) => new Task(each));
+    scheduler.admit(this.tasks);
     this.releases = this.tasks.map((task) => {
-      scheduler.admit(task);
       return new Releases(task, task.model.arrivals?.(this.randomFor(`arrivals of ${task.name}`)), {
         calendar,
         scheduler,

@@ -7,6 +7,8 @@ import type { Policy } from "./policy.js";
 import { RunQueue } from "./run-queue.js";
 import { precedes, State, type Obstacle, type Task } from "./task.js";
 
+const UNKNOWN_LOAD = 0.01;
+
 /** Moves tasks between their states, and decides which run where. */
 export class Scheduler {
   readonly queues: RunQueue[];
@@ -22,9 +24,18 @@ export class Scheduler {
     this.queues = model.queue === "global" ? [new RunQueue(cores)] : cores.map((core) => new RunQueue([core]));
   }
 
-  admit(task: Task): void {
-    task.queue = this.cores[task.model.affinity[0]].queue;
-    task.queue.tasks.add(task);
+  /** A task that may run on several cores goes to the least loaded, after those with fewer choices or more work. */
+  admit(tasks: readonly Task[]): void {
+    const loads = this.cores.map(() => 0);
+    const loadOf = ({ budgetNs, periodNs }: Task): number => budgetNs / periodNs || UNKNOWN_LOAD;
+    for (const task of tasks.toSorted(
+      (a, b) => a.model.affinity.length - b.model.affinity.length || loadOf(b) - loadOf(a),
+    )) {
+      const index = task.model.affinity.reduce((best, core) => (loads[core] < loads[best] ? core : best));
+      loads[index] += loadOf(task);
+      task.queue = this.cores[index].queue;
+      task.queue.tasks.add(task);
+    }
   }
 
   /** For a job that has been released, or has used up a slice. Returns false if it has to be held back. */

@@ -43,6 +43,7 @@ export async function readTaskSet(
     name: typeof source === "string" ? source : OBJECT_NAME,
     ...target,
     ...scheduling,
+    hasUserCode: context.code.isUsed || Boolean(target.image?.pick.impl?.length),
     durationNs: nsOf(duration),
     seed: wholeOf(seed),
     advance: parseAdvance(advance),

@@ -13,12 +13,14 @@ export function splitCodeName(written: string): { file: string; exportName: stri
 }
 
 export class UserCode {
+  isUsed = false;
   /** The tasks of one file share its variables. */
   private readonly modules = new Map<string, Record<string, unknown>>();
 
   constructor(private readonly draft: TaskSetDraft) {}
 
   load<Code extends (...args: never[]) => unknown>(path: KeyPath, written: string | Code): Promise<Code> {
+    this.isUsed = true;
     return this.draft.blame(path, async () => {
       const code = typeof written === "string" ? await this.importFunction(path, written) : written;
       if (Object.prototype.toString.call(code).includes("Async")) throw new InputError("the function cannot be async");

@@ -1,5 +1,6 @@
 /** Automatic timing granularity adjustment, after section 4.3.2 of Razaghi's dissertation. */
 import { Channel } from "../channels/channel.js";
+import { Mutex } from "../channels/mutex.js";
 import type { Core } from "../core.js";
 import type { Os } from "../os.js";
 import { TIMED_SLEEP } from "../services.js";
@@ -44,6 +45,9 @@ export class Atga implements TimeAdvance {
   private mustFallBack(core: Core): boolean {
     const isAlone = this.os.cores.length === 1;
     for (const task of core.queue.tasks) {
+      // A mutex lets another core change the ranks here.
+      const mutexes = task.waitsFor instanceof Mutex ? [task.waitsFor] : task.held;
+      if (!isAlone && mutexes.some(({ model }) => model.protocol !== "none")) return true;
       if (!isUnpredictable(task) || !couldPreempt(task, core, this.os)) continue;
       if (task.state === State.idle) {
         // An interrupt task is taken to be short, and is put off unless a task that it serves is urgent.

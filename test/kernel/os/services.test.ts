@@ -247,10 +247,18 @@ test("each overhead is charged where it belongs", () => {
   ]);
 });
 
-test("an idle core takes waiting work only if it balances, and only within the affinity", () => {
-  const tasks = [task("a", 3, 100), task("b", 2, 100), task("c", 1, 100, { affinity: [0, 1] })];
-  expect(simulate({ tasks, coreCount: 2 }).ends).toEqual({ a: [100], b: [200], c: [300] });
-  expect(simulate({ tasks, coreCount: 2, balances: true }).ends).toEqual({ a: [100], b: [200], c: [100] });
+test("tasks are spread by their load, and an idle core takes waiting work only if it balances", () => {
+  const anywhere = { affinity: [0, 1], periodNs: 1000 };
+  const tasks = [
+    task("a", 3, 100, anywhere),
+    task("b", 2, 90, anywhere),
+    task("c", 1, 150, { ...anywhere, arrivals: at(500) }),
+  ];
+  expect(simulate({ tasks, coreCount: 2 }).ends).toEqual({ a: [100], b: [190], c: [650] });
+  expect(simulate({ tasks, coreCount: 2, balances: true }).ends).toEqual({ a: [100], b: [90], c: [650] });
+  tasks[1] = task("b", 2, 90);
+  tasks[0] = task("a", 3, 100);
+  expect(simulate({ tasks, coreCount: 2, balances: true }).ends.b).toEqual([190]);
 });
 
 test("preemptions and migrations are counted", () => {

@@ -212,7 +212,7 @@ test.each(Object.keys(RANKS))("with %s, every exact mode gives the schedule of a
 });
 
 test("with channels, interrupts and overheads, the exact modes agree, and ATGA does without interrupts", () => {
-  for (const seed of seeds(150)) {
+  for (const seed of seeds(240)) {
     const random = new Random(seed);
     const coreCount = 1 + random.below(3);
     const isGlobal = random.chance(0.4);
