@@ -8,7 +8,6 @@ import { drawSample } from "../firmware/jpeg/sample.js";
 
 const COMPILER = "arm-none-eabi-gcc";
 const ON_BOARD = { sources: ["board"], flags: ["-Tboard/image.ld"] };
-const ON_CORE_0 = { ...ON_BOARD, flags: [...ON_BOARD.flags, "-Wl,--entry=reset_as_core_0"] };
 const HOSTED = { sources: [], flags: ["-Truntime/image.ld"] };
 const JPEG_STAGES = ["jpeg/stages.c", "jpeg/tables.c"];
 const RTOS = ["rtos/kernel", "rtos/arm7"];
@@ -23,7 +22,7 @@ const PROGRAMS = [
   { name: "pipeline-back", base: ON_BOARD, sources: ["pipeline/back.c", ...JPEG_STAGES] },
   { name: "packets", base: ON_BOARD },
   { name: "matrix", base: ON_BOARD },
-  { name: "cellphone", base: ON_CORE_0, sources: ["cellphone", ...RTOS, ...JPEG_STAGES], states: ["arm"] },
+  { name: "cellphone", base: ON_BOARD, sources: ["cellphone", ...RTOS, ...JPEG_STAGES], states: ["arm"] },
 ];
 const IMAGES = PROGRAMS.flatMap(({ name, base = HOSTED, sources = [name], states = ["arm", "thumb"] }) =>
   states.map((state) => ({

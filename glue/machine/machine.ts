@@ -15,15 +15,21 @@ export interface Machine {
   reportPlatform?(): PlatformReport;
 }
 
-/** Without a platform: one core, on RAM wherever the image needs it. */
-export function bareMachine(imageName: string, image: Image, sync: Sync, options: LoadOptions): Machine {
+/** One core, on RAM wherever the image needs it. With `onPlatform` it has the instructions of a platform's cores. */
+export function bareMachine(
+  imageName: string,
+  image: Image,
+  sync: Sync,
+  options: LoadOptions,
+  { onPlatform = false } = {},
+): Machine {
   const [cpu, clockHz] = [options.cpu?.toLowerCase() ?? DEFAULT_CPU, options.clockHz ?? DEFAULT_CLOCK_HZ];
   const heap = placeHeapAndStack(image.segments);
   const memory = memoryAround(image, heap, options.ram ?? []);
   const core = resetCore(image, memory, cpu, heap);
   const program = new Program({ imageName, image, memory, cpu, clockHz, isLoadedImage: true }, options);
   const wrapper = new Wrapper(sync);
-  const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform: false, options });
+  const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform, options });
   wrapper.cores.push((wrapper.current = guest.wrapper));
   return { wrapper, programs: [program], guests: [guest] };
 }

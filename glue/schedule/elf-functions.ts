@@ -27,6 +27,8 @@ export async function loadFunctions(
     readImage(path).image,
     { kind: "exact" },
     { args, cpu, clockHz, root, stdout, stderr, onWarning },
+    // The start-up code of firmware for a platform asks for the number of its core.
+    { onPlatform: true },
   ).guests;
   const { processor } = guest;
   const { core } = processor;

@@ -17,9 +17,7 @@ export class Appointment {
 /** The OS's time, and what is due in it. At one time, appointments fire in the order in which they were made. */
 export class Calendar {
   nowNs = 0;
-  private readonly heap = new Heap<Appointment>(
-    (a, b) => a.timeNs < b.timeNs || (a.timeNs === b.timeNs && a.order < b.order),
-  );
+  private readonly heap = new Heap<Appointment>((a, b) => a.order < b.order);
   private made = 0;
 
   constructor(private readonly tickPeriodNs: number | undefined) {}
@@ -39,7 +37,7 @@ export class Calendar {
   set(appointment: Appointment, timeNs: number): void {
     this.heap.remove(appointment);
     appointment.timeNs = timeNs;
-    if (timeNs < Infinity) this.heap.add(appointment);
+    if (timeNs < Infinity) this.heap.add(appointment, timeNs);
   }
 
   /** An OS with a tick notices nothing between two. */

@@ -57,7 +57,7 @@ export class Executor {
     const { overheads } = this.os.model;
     core.endSpan();
     if (task.isHandler) core.handler = undefined;
-    else this.os.releasesOf(task).end();
+    else task.releases.end();
     core.addOverhead(
       task.isHandler ? "interrupt exit" : "end of job",
       task.isHandler ? overheads.interruptExitNs : overheads.serviceNs,

@@ -33,7 +33,6 @@ export class Os {
   isOver = false;
   /** Is called now and then, and at the end. It may pause the kernel. */
   onHostTurn: () => void = () => {};
-  private readonly releasesByTask: Map<Task, Releases>;
   private readonly advance: TimeAdvance;
   private readonly executor: Executor;
   private readonly woken: SldlEvent[];
@@ -59,7 +58,6 @@ export class Os {
         durationNs,
       });
     });
-    this.releasesByTask = new Map(this.releases.map((each) => [each.task, each]));
     this.interrupts = new Interrupts(this);
     this.handOutKits(new Services(this));
     if (overheads.tickPeriodNs !== undefined && overheads.tickNs > 0)
@@ -78,10 +76,6 @@ export class Os {
 
   randomFor(purpose: string): () => number {
     return randomFrom(`${this.model.seed} ${purpose}`);
-  }
-
-  releasesOf(task: Task): Releases {
-    return this.releasesByTask.get(task)!;
   }
 
   wake(): void {

@@ -30,6 +30,7 @@ export class Releases {
     private readonly arrivals: (() => number) | undefined,
     private readonly os: { calendar: Calendar; scheduler: Scheduler; observer: Observer; durationNs: number },
   ) {
+    task.releases = this;
     task.alarm = os.calendar.make(
       () => (task.state === State.idle ? this.begin(this.nextNs) : os.scheduler.wake(task)),
       task,

@@ -1,5 +1,7 @@
 /** Each power of two is split in this many classes. */
 const CLASSES = 128;
+/** With many tasks the classes do not stay in the host's cache, so they are counted in batches. */
+const BATCH_SIZE = 64;
 
 /** The distribution of a task's response times, in memory that does not grow with their number. */
 export class Responses {
@@ -9,6 +11,8 @@ export class Responses {
   private totalNs = 0;
   /** By octave: a count and the largest value for each class. */
   private readonly octaves: (Float64Array | undefined)[] = [];
+  private readonly batch = new Float64Array(BATCH_SIZE);
+  private batched = 0;
 
   get meanNs(): number {
     return this.totalNs / this.count;
@@ -19,6 +23,15 @@ export class Responses {
     this.totalNs += ns;
     if (ns < this.minNs) this.minNs = ns;
     if (ns > this.maxNs) this.maxNs = ns;
+    this.batch[this.batched++] = ns;
+    if (this.batched === BATCH_SIZE) this.classifyBatch();
+  }
+
+  private classifyBatch(): void {
+    while (this.batched > 0) this.classify(this.batch[--this.batched]);
+  }
+
+  private classify(ns: number): void {
     const octave = ns < 2 ** 32 ? 32 - Math.clz32(ns) : 64 - Math.clz32(ns / 2 ** 32);
     const classes = (this.octaves[octave] ??= new Float64Array(2 * CLASSES));
     const index = octave === 0 ? 0 : 2 * (Math.floor(ns * SCALES[octave]) - CLASSES);
@@ -28,6 +41,7 @@ export class Responses {
 
   /** A time that was seen, and that at least this share of the responses do not exceed. */
   percentileNs(percent: number): number {
+    this.classifyBatch();
     let left = Math.ceil((percent * this.count) / 100);
     for (const classes of this.octaves) {
       for (let index = 0; classes && index < classes.length; index += 2) {

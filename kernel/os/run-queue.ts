@@ -32,7 +32,7 @@ export class RunQueue {
       if (best) dispatch(task, best);
       else (passedOver ??= []).push(task);
     }
-    if (passedOver) for (const task of passedOver) ready.add(task);
+    if (passedOver) for (const task of passedOver) ready.add(task, task.rank);
   }
 }
 

@@ -60,7 +60,7 @@ export class Scheduler {
     for (const mutex of task.held) rank = Math.min(rank, mutex.lentRank);
     if (rank === task.rank) return;
     task.rank = rank;
-    if (task.state === State.ready) task.queue.ready.update(task);
+    if (task.state === State.ready) task.queue.ready.update(task, rank);
     if (task.state === State.ready || task.state === State.running) task.queue.askForDecision();
     const owner = task.waitsFor && "owner" in task.waitsFor ? (task.waitsFor.owner as Task) : undefined;
     if (owner) this.lendRanks(owner);
@@ -72,7 +72,7 @@ export class Scheduler {
     task.waitsFor = undefined;
     task.state = State.ready;
     task.sequence = this.sequence++;
-    task.queue.ready.add(task);
+    task.queue.ready.add(task, task.rank);
     task.queue.askForDecision();
   }
 
@@ -151,7 +151,7 @@ export class Scheduler {
     if (displaced !== undefined) {
       displaced.state = State.ready;
       displaced.preemptions++;
-      displaced.queue.ready.add(displaced);
+      displaced.queue.ready.add(displaced, displaced.rank);
       displaced.queue.askForDecision();
     }
     if (core.queue.cores.length > 1) core.addOverhead("scheduler", overheads.schedulerNs);

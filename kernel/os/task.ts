@@ -4,6 +4,7 @@ import type { Mutex } from "./channels/mutex.js";
 import type { Core } from "./core.js";
 import type { TaskModel } from "./model.js";
 import type { Job } from "./policy.js";
+import type { Releases } from "./releases.js";
 import { Responses } from "./responses.js";
 import type { RunQueue } from "./run-queue.js";
 import type { Service, Steps, TaskKit } from "./task-api.js";
@@ -57,6 +58,7 @@ export class Task implements Job {
   sliceLeftNs = Infinity;
   waitsFor: Obstacle | undefined = undefined;
   alarm!: Appointment;
+  releases!: Releases;
   readonly held: Mutex[] = [];
 
   /** Its code has run ahead by this much execution, after which comes `pending`, or else the end if it `isDone`. */

@@ -41,6 +41,10 @@ export class Atga implements TimeAdvance {
     return this.accumulates ? predictPreemptionNs(core, this.os) : 0;
   }
 
+  private mattersItself(interruptTask: Task): boolean {
+    return interruptTask.relativeDeadlineNs < Infinity || this.served.get(interruptTask)!.length === 0;
+  }
+
   /** Only a more urgent task matters, and of its chain of waits only the end. */
   private mustFallBack(core: Core): boolean {
     const isAlone = this.os.cores.length === 1;
@@ -50,8 +54,8 @@ export class Atga implements TimeAdvance {
       if (!isAlone && mutexes.some(({ model }) => model.protocol !== "none")) return true;
       if (!isUnpredictable(task) || !couldPreempt(task, core, this.os)) continue;
       if (task.state === State.idle) {
-        // An interrupt task is taken to be short, and is put off unless a task that it serves is urgent.
-        if (this.served.has(task) ? this.served.get(task)!.length === 0 : !isAlone) return true;
+        // An interrupt task that only serves others is taken to be short, and is put off unless one of them is urgent.
+        if (this.served.has(task) ? this.mattersItself(task) : !isAlone) return true;
         continue;
       }
       const helpers = task.waitsFor!.helpers(task);
@@ -70,10 +74,9 @@ export class Atga implements TimeAdvance {
     let ns = Infinity;
     for (const interrupt of this.os.interrupts.all) {
       if (interrupt.model.core !== core.index) continue;
-      const released = interrupt.released.flatMap(({ task }) => {
-        const served = this.served.get(task)!;
-        return served.length > 0 ? served : task;
-      });
+      const released = interrupt.released.flatMap(({ task }) =>
+        this.mattersItself(task) ? [task, ...this.served.get(task)!] : this.served.get(task)!,
+      );
       const woken = this.os.tasks.filter(
         ({ waitsFor }) => waitsFor instanceof Channel && waitsFor.model.users.includes(interrupt.model.name),
       );

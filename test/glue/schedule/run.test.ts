@@ -152,3 +152,16 @@ test("the timeout ends a task whose code never yields", async () => {
   const report = await run({ tasks: [{ name: "t", code }] }, { timeoutSeconds: 0.05 });
   expect(report).toMatchObject({ outcome: "timeout", exitCode: 124 });
 });
+
+test("ATGA does not put off an interrupt task that has a deadline", async () => {
+  const report = await run({
+    advance: "atga",
+    channels: { data: { kind: "semaphore" } },
+    interrupts: { irq: { at: ["1ms"], handler: "1us" } },
+    tasks: [
+      { name: "high", priority: 2, on: "irq", deadline: "2ms", steps: [{ execute: "1ms" }, { give: "data" }] },
+      { name: "low", priority: 1, steps: [{ execute: "8ms" }, { take: "data" }] },
+    ],
+  });
+  expect(report.tasks[0].responseNs.max).toBe(1_001_000);
+});
