@@ -1,6 +1,7 @@
 import { closeSync, constants, fstatSync, openSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { type Image, parseImage, requireSupportedArchitecture } from "../iss/elf/image.js";
+import { defaultCpuFor } from "../iss/cpus.js";
+import { type Image, parseImage } from "../iss/elf/image.js";
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
 import type { ImageIdentity } from "./api.js";
@@ -15,7 +16,7 @@ export function readImage(image: string | Uint8Array): { name: string; image: Im
   if (name === "") throw new InputError("the image's name is empty");
   try {
     const parsed = parseImage(typeof image === "string" ? readRegularFile(image) : image, demangle);
-    requireSupportedArchitecture(parsed);
+    defaultCpuFor(parsed);
     return { name, image: parsed };
   } catch (error) {
     const cause = error instanceof InputError ? error.message : describeFileError(error);

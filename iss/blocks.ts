@@ -1,14 +1,18 @@
 /** The decoded-instruction cache. */
+import { isMProfile, type DecodeMode } from "./architecture.js";
 import { hex32 } from "./bits.js";
-import { decode } from "./decoder.js";
+import { decodeAt, pseudoInstruction } from "./decoder.js";
+import { UNPREDICTABLE } from "./encodings/actions.js";
 import { GuestFault } from "./errors.js";
 import { flowOf, type Flow } from "./flow.js";
-import { addressOf, type Instruction, type Location } from "./instruction.js";
+import { addressOf, isExceptionReturn, type Instruction, type Location } from "./instruction.js";
 import type { Step } from "./interpreter/step.js";
 import { UnmappedAccess, type TargetMemory } from "./memory/memory.js";
 import { isSystemAction, writesPc } from "./usage.js";
 
 const MAX_INSTRUCTIONS = 64;
+/** How many instructions a timing model may look ahead. */
+const LOOK_AHEAD = 2;
 const RECENT_MASK = 0x3fff;
 /** Zeros decode as a harmless instruction, so a wild jump would slide through them for millions of cycles. */
 const EMPTY_WORDS = 32;
@@ -25,6 +29,7 @@ export const enum Ending {
   armJump,
   thumbJump,
   exchange,
+  offset,
   system,
   /** A system instruction that writes PC. */
   exceptionReturn,
@@ -35,6 +40,8 @@ export class Block {
   readonly location: Location;
   /** The location after the last instruction. */
   readonly end: Location;
+  /** Not zero only if it ends with a system instruction inside an IT block. */
+  readonly endItState: number;
   readonly flow: Flow;
   readonly ending: Ending;
   /** Whether it ends in a jump through a register or memory, or in a system instruction. */
@@ -46,31 +53,64 @@ export class Block {
   constructor(readonly instructions: readonly Instruction[]) {
     this.location = instructions[0].location;
     this.end = instructions.at(-1)!.next;
+    this.endItState = instructions.at(-1)!.nextItState;
     this.flow = flowOf(instructions);
     this.ending = endingOf(this.flow, instructions.at(-1)!);
     this.indirect = this.flow.kind !== "straight" && this.flow.target === undefined;
   }
 }
 
-function endingOf({ kind }: Flow, { action, thumb }: Instruction): Ending {
+const JUMP_ENDINGS = { arm: Ending.armJump, thumb: Ending.thumbJump, exchange: Ending.exchange, offset: Ending.offset };
+
+function endingOf({ kind }: Flow, { action, destination }: Instruction): Ending {
   if (kind === "straight") return Ending.none;
   if (kind === "system") return writesPc(action) ? Ending.exceptionReturn : Ending.system;
-  return action.kind === "branchExchange" ? Ending.exchange : thumb ? Ending.thumbJump : Ending.armJump;
+  return JUMP_ENDINGS[destination];
+}
+
+function leavesBlock({ action }: Instruction): boolean {
+  return writesPc(action) || isSystemAction(action);
 }
 
 export class BlockCache {
   /** Told of each block that is made, and of each whose memory has changed. */
   listener: { added(block: Block): void; changed(block: Block): void } | undefined;
   private readonly blocks = new Map<Location, Block>();
+  /** Those that start inside an IT block and end with it, by their location and IT state. They are never translated. */
+  private readonly itRests = new Map<number, Block>();
   private readonly recent = new Array<Block | undefined>(RECENT_MASK + 1).fill(undefined);
   private traps: ReadonlySet<Location> = new Set();
 
-  constructor(private readonly memory: TargetMemory) {}
+  constructor(
+    private readonly memory: TargetMemory,
+    private decodeMode: DecodeMode,
+  ) {}
+
+  get mode(): DecodeMode {
+    return this.decodeMode;
+  }
+
+  /** A change drops all that has been decoded. The running engine must stop after the present instruction. */
+  changeMode(change: Omit<DecodeMode, "architecture">): void {
+    const [old, mode] = [this.decodeMode, { ...this.decodeMode, ...change }];
+    if (!old.trapsDivision === !mode.trapsDivision && !old.trapsUnaligned === !mode.trapsUnaligned) return;
+    this.decodeMode = mode;
+    this.itRests.clear();
+    for (const block of this.blocks.values()) this.forget(block);
+  }
 
   /** Throws a `GuestFault` if there is no code. */
   at(location: Location): Block {
     const block = this.recent[(location >> 1) & RECENT_MASK];
     return block !== undefined && block.location === location ? block : this.recall(location);
+  }
+
+  insideIt(location: Location, itState: number): Block {
+    const key = 256 * location + itState;
+    let block = this.itRests.get(key);
+    if (block) return block;
+    this.itRests.set(key, (block = this.decodeBlock(location, itState, () => this.itRests.delete(key))));
+    return block;
   }
 
   /** Only if it has been decoded. */
@@ -94,39 +134,57 @@ export class BlockCache {
   }
 
   private recall(location: Location): Block {
-    const block = this.blocks.get(location) ?? this.decodeBlock(location);
+    const block = this.blocks.get(location) ?? this.add(location);
     this.recent[(location >> 1) & RECENT_MASK] = block;
     return block;
   }
 
-  private decodeBlock(location: Location): Block {
-    const address = addressOf(location);
-    if (!this.memory.isRam(address)) throw new UnmappedAccess("fetch", address);
-    if (this.isEmpty(address)) {
-      const cause = address === 0 ? "a null function pointer" : "a bad function pointer or an overwritten stack";
-      throw new GuestFault(`jump to ${hex32(address)}, where there is no code`, `the usual cause is ${cause}`);
-    }
-    const block = new Block(this.decodeRun(location));
+  private add(location: Location): Block {
+    const block = this.decodeBlock(location, 0, () => this.forget(block));
     if (this.traps.has(location)) block.heat = Heat.trap;
     this.blocks.set(location, block);
-    this.memory.code.watch(address, (block.end - location) | 0, () => this.forget(block));
     this.listener?.added(block);
     return block;
   }
 
-  private decodeRun(start: Location): Instruction[] {
-    const { words, halfwords } = this.memory;
-    const instructions: Instruction[] = [];
-    for (let location = start; ;) {
-      const instruction = decode(location & 1 ? halfwords[location >>> 1] : words[location >>> 2], location);
-      instructions.push(instruction);
-      location = instruction.next;
-      if (writesPc(instruction.action) || isSystemAction(instruction.action)) return instructions;
-      if (this.traps.has(location) || !this.hasCode(location) || addressOf(location) === 0) return instructions;
-      // The halves of Thumb's BL stay together, so that its target is known.
-      const startsCall = instruction.thumb && instruction.word >>> 11 === 0b11110;
-      if (instructions.length >= MAX_INSTRUCTIONS + Number(startsCall)) return instructions;
+  private decodeBlock(location: Location, itState: number, onChange: () => void): Block {
+    const { memory, mode } = this;
+    const address = addressOf(location);
+    if (isMProfile(mode.architecture) && (isExceptionReturn(location) || (location & 1) === 0))
+      return new Block([
+        pseudoInstruction(isExceptionReturn(location) ? "exceptionReturn" : "invalidState", location, mode),
+      ]);
+    if (!memory.isRam(address)) throw new UnmappedAccess("fetch", address);
+    if (this.isEmpty(address)) {
+      const cause = address === 0 ? "a null function pointer" : "a bad function pointer or an overwritten stack";
+      throw new GuestFault(`jump to ${hex32(address)}, where there is no code`, `the usual cause is ${cause}`);
     }
+    const instructions = this.decodeRun(location, itState);
+    let last = instructions.at(-1)!;
+    for (let count = 0; count < LOOK_AHEAD && !leavesBlock(last); count++) last = this.decodeSuccessor(last);
+    memory.code.watch(address, (last.next - location) | 0, onChange);
+    return new Block(instructions);
+  }
+
+  private decodeRun(start: Location, itState: number): Instruction[] {
+    const instructions = [decodeAt(this.memory.halfwords, start, this.mode, itState)];
+    for (let [last] = instructions; !leavesBlock(last); instructions.push((last = this.decodeSuccessor(last)))) {
+      if (last.nextItState !== 0) continue;
+      const { next } = last;
+      if (itState !== 0 || this.traps.has(next) || !this.hasCode(next) || addressOf(next) === 0) break;
+      // The halves of Thumb's BL stay together, so that its target is known.
+      const startsCall = last.thumb && last.word >>> 11 === 0b11110;
+      if (instructions.length >= MAX_INSTRUCTIONS + Number(startsCall)) break;
+    }
+    return instructions;
+  }
+
+  private decodeSuccessor(instruction: Instruction): Instruction {
+    const { next, nextItState } = instruction;
+    const successor = decodeAt(this.memory.halfwords, next, this.mode, nextItState);
+    // Only an IT block gets to run on past the end of memory.
+    if (!this.memory.isRam(next)) successor.action = UNPREDICTABLE;
+    return (instruction.successor = successor);
   }
 
   private isEmpty(address: number): boolean {

@@ -10,6 +10,17 @@ export const ALL_FLAGS = 15;
 /** An odd condition is the opposite of the even one before it. */
 export const Condition = { eq: 0, cs: 2, mi: 4, vs: 6, hi: 8, ge: 10, gt: 12, always: 14 } as const;
 
+/** CBZ and CBNZ test a register. Their conditions follow those on the flags. */
+const FIRST_REGISTER_CONDITION = 16;
+
+export function registerCondition({ rn, ifZero }: { rn: number; ifZero: boolean }): number {
+  return FIRST_REGISTER_CONDITION + 2 * rn + Number(!ifZero);
+}
+
+export function registerTestedBy(condition: number): number | undefined {
+  return condition < FIRST_REGISTER_CONDITION ? undefined : (condition - FIRST_REGISTER_CONDITION) >> 1;
+}
+
 type Test = (flags: Record<keyof typeof Flag, boolean>) => boolean;
 
 const EVEN_CONDITIONS: [reads: number, test: Test][] = [
@@ -39,7 +50,7 @@ export function truthTable(condition: number): number {
 }
 
 export function flagsReadBy(condition: number): number {
-  return EVEN_CONDITIONS[condition >> 1][0];
+  return condition < FIRST_REGISTER_CONDITION ? EVEN_CONDITIONS[condition >> 1][0] : 0;
 }
 
 export function negativeAndZero(result: number): number {

@@ -3,7 +3,7 @@
  * that compilers use. Translated code checks each guess when it runs, so a wrong one only costs speed.
  */
 import { Condition } from "./conditions.js";
-import { exchangeLocation, jumpLocation, LR, PC, SP, type Instruction, type Location } from "./instruction.js";
+import { destinationOf, LR, PC, SP, type Instruction, type Location } from "./instruction.js";
 import { isSystemAction, usageOf, writesPc } from "./usage.js";
 
 export interface Flow {
@@ -26,7 +26,7 @@ export function flowOf(instructions: readonly Instruction[]): Flow {
 
 function kindOf(instructions: readonly Instruction[], target: Location | undefined): Flow["kind"] {
   const { action, next } = instructions.at(-1)!;
-  if (action.kind === "branch" && action.links) return "call";
+  if ("links" in action && action.links) return "call";
   const link = valueFromPc(instructions, LR);
   if (link !== undefined && (link & ~1) === (next & ~1)) return "call";
   if (target !== undefined) return "jump";
@@ -45,13 +45,14 @@ function kindOf(instructions: readonly Instruction[], target: Location | undefin
 }
 
 function targetOf(instructions: readonly Instruction[]): Location | undefined {
-  const { action, thumb } = instructions.at(-1)!;
+  const last = instructions.at(-1)!;
+  const { action } = last;
   if (action.kind === "branch") {
     const base = valueFromPc(instructions, action.base);
-    return base === undefined ? undefined : jumpLocation(base + action.offsetBytes, thumb);
+    return base === undefined ? undefined : destinationOf(last, base + action.offsetBytes);
   }
   const value = action.kind === "branchExchange" ? valueFromPc(instructions, action.rm) : undefined;
-  return value === undefined ? undefined : exchangeLocation(value);
+  return value === undefined ? undefined : destinationOf(last, value);
 }
 
 /** The value of `register` before the last instruction, if it was set to PC plus a constant. */

@@ -1,5 +1,8 @@
 /** The decoded form of an instruction, which every instruction set fills and both engines read. */
 
+import type { Architecture } from "./architecture.js";
+import type { Term } from "./term.js";
+
 export const SP = 13;
 export const LR = 14;
 export const PC = 15;
@@ -17,7 +20,7 @@ export type Operand =
 export const ALU_OPCODES = [
   "and", "eor", "sub", "rsb", "add", "adc", "sbc", "rsc", "tst", "teq", "cmp", "cmn", "orr", "mov", "bic", "mvn",
 ] as const;
-export type AluOpcode = (typeof ALU_OPCODES)[number];
+export type AluOpcode = (typeof ALU_OPCODES)[number] | "orn";
 
 /** With PC as `rd`, `setsFlags` means a return from an exception. */
 export interface Alu {
@@ -53,6 +56,7 @@ export interface MultiplyLong {
 
 export type WidthBytes = 1 | 2 | 4;
 
+/** Where a transfer moves a register, that may be a `Slot` of the FPU. */
 export interface Transfer {
   kind: "load" | "store";
   widthBytes: WidthBytes;
@@ -63,6 +67,8 @@ export interface Transfer {
   subtracts: boolean;
   preIndexed: boolean;
   writesBack: boolean;
+  destination?: "offset";
+  usesFpu?: boolean;
 }
 
 export interface TransferMultiple {
@@ -76,6 +82,36 @@ export interface TransferMultiple {
   writeBackBytes: number;
   /** The `^` suffix: a return from an exception if PC is loaded, else the User registers. */
   privileged: boolean;
+  /** For LDRD and STRD. */
+  dual?: boolean;
+  /** A register in place of the two constants. */
+  index?: { rm: number; subtracts: boolean; preIndexed: boolean; writesBack: boolean };
+  emptyList?: boolean;
+  usesFpu?: boolean;
+}
+
+/** LDREX, or STREX if there is a `status` register. That gets 0 if the store was made. */
+export interface Exclusive {
+  kind: "exclusive";
+  widthBytes: WidthBytes;
+  rt: number;
+  rn: number;
+  offsetBytes: number;
+  status: number | undefined;
+}
+
+/** Any other computation. All values are worked out before the first is assigned. It neither reads nor writes PC. */
+export interface Formula {
+  kind: "formula";
+  /** What timing models know it by. */
+  name: string;
+  /** To a register or a `Slot`. `Slot.flags` can be assigned, but not read. */
+  assignments: [word: number, value: Term][];
+  /** A register that makes it fault if it is zero. */
+  divisor?: number;
+  /** For IT: the state that it sets up. */
+  itState?: number;
+  usesFpu?: boolean;
 }
 
 export interface Swap {
@@ -92,11 +128,16 @@ export interface Branch {
   base: typeof PC | typeof LR;
   offsetBytes: number;
   links: boolean;
+  /** For the BLX that changes the instruction set. */
+  destination?: "arm" | "thumb";
+  /** For CBZ and CBNZ. It becomes the instruction's condition. */
+  test?: { rn: number; ifZero: boolean };
 }
 
 export interface BranchExchange {
   kind: "branchExchange";
   rm: number;
+  links?: boolean;
 }
 
 export interface ReadStatus {
@@ -113,10 +154,20 @@ export interface WriteStatus {
   operand: Operand;
 }
 
-/** Instructions that leave the program's flow. `halt` is the HLT of later cores, which semihosting also accepts. */
+/**
+ * What the engines leave to the host or to the exception model. `halt` is the HLT of later cores, which semihosting also
+ * accepts. The last two kinds have no encoding: they stand at an EXC_RETURN value, and at an even location of a Cortex-M.
+ */
 export interface Trap {
-  kind: "softwareInterrupt" | "halt" | "undefined" | "unpredictable";
+  // prettier-ignore
+  kind:
+    | "softwareInterrupt" | "halt" | "breakpoint" | "undefined" | "unpredictable" | "coprocessor"
+    | "waitForInterrupt" | "waitForEvent" | "sendEvent"
+    | "readSpecial" | "writeSpecial" | "enableInterrupts" | "disableInterrupts"
+    | "exceptionReturn" | "invalidState";
+  /** For MRS, SYSm. For MSR, the mask above that. For CPS, 2 for PRIMASK and 1 for FAULTMASK. */
   comment: number;
+  register?: number;
 }
 
 export type Action =
@@ -125,6 +176,8 @@ export type Action =
   | MultiplyLong
   | Transfer
   | TransferMultiple
+  | Exclusive
+  | Formula
   | Swap
   | Branch
   | BranchExchange
@@ -140,6 +193,11 @@ export type Location = number;
 
 export function addressOf(location: Location): number {
   return (location & ~1) >>> 0;
+}
+
+/** On a Cortex-M, a jump there returns from the handler. */
+export function isExceptionReturn(location: Location): boolean {
+  return location >>> 28 === 0xf;
 }
 
 /** Where BX goes. The core ignores bit 1 of an ARM address. */
@@ -163,6 +221,27 @@ export interface Instruction<Kind extends Action = Action> {
   /** What this instruction sees when it reads PC. */
   pcValue: number;
   action: Kind;
+  architecture: Architecture;
+  /** What a value that it writes to PC means. An `offset` counts halfwords from `pcValue`. */
+  destination: "arm" | "thumb" | "exchange" | "offset";
+  /** What it does at an unaligned address. The classic cores ignore the low bits, and rotate what they load. */
+  unaligned: "rotates" | "splits" | "faults";
+  /** ITSTATE before and after it. An IT block is decoded into plain conditions, so no engine needs this until it stops. */
+  itState: number;
+  nextItState: number;
+  /** The instruction that follows, for timing that looks ahead. A jump or a system instruction has none. */
+  successor: Instruction | undefined;
+}
+
+/** Where the instruction goes if it writes `value` to PC. */
+export function destinationOf({ destination, pcValue }: Instruction, value: number): Location {
+  if (destination === "exchange") return exchangeLocation(value);
+  return destination === "offset" ? (pcValue + 2 * value) | 1 : jumpLocation(value, destination === "thumb");
+}
+
+/** For messages. */
+export function encodingOf({ word, sizeBytes }: Instruction): string {
+  return `0x${(word >>> 0).toString(16).padStart(2 * sizeBytes, "0")}`;
 }
 
 export function isTrap(instruction: Instruction): instruction is Instruction<Trap> {
@@ -182,11 +261,17 @@ const ARITHMETIC: ReadonlySet<AluOpcode> = new Set(["sub", "rsb", "add", "adc", 
 
 /**
  * What a store adds to the value that `register` had when the instruction began. It reads its data late: by then PC has
- * moved on, and a block transfer has written back its base, unless that is the first register in its list.
+ * moved on, and an ARMv4T block transfer has written back its base, unless that is the first register in its list.
  */
-export function storedBias({ action, sizeBytes }: Instruction<Transfer | TransferMultiple>, register: number): number {
+export function storedBias(
+  { action, sizeBytes, architecture }: Instruction<Transfer | TransferMultiple>,
+  register: number,
+): number {
   if (register === PC) return sizeBytes;
-  return "registers" in action && register === action.rn && register !== action.registers[0]
+  return architecture === "ARMv4T" &&
+    "registers" in action &&
+    register === action.rn &&
+    register !== action.registers[0]
     ? action.writeBackBytes
     : 0;
 }

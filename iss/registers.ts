@@ -1,3 +1,4 @@
+import type { Architecture } from "./architecture.js";
 import { hex32 } from "./bits.js";
 import { GuestFault } from "./errors.js";
 import { jumpLocation, LR, SP, type Location } from "./instruction.js";
@@ -15,6 +16,13 @@ export const Mode = {
 
 export const Status = { mode: 0x1f, thumb: 0x20, fiqMasked: 0x40, irqMasked: 0x80, flags: 0xf0000000 | 0 } as const;
 
+export const SATURATED_BIT = 27;
+
+/** ARMv4T has no Q flag. */
+export function flagBitsOf(architecture: Architecture): number {
+  return Status.flags | (architecture === "ARMv4T" ? 0 : 1 << SATURATED_BIT);
+}
+
 const FIRST_FIQ_REGISTER = 8;
 
 interface Bank {
@@ -23,7 +31,7 @@ interface Bank {
   savedStatus: number;
 }
 
-/** The registers of the seven modes. Those of the current mode are in `words`, where translated code finds them. */
+/** The registers of the seven modes; a Cortex-M stays in one. Those of the current mode are in `words`, where translated code finds them. */
 export class Registers {
   /** By mode. */
   private readonly banks = Array.from({ length: Status.mode + 1 }, (_, mode): Bank | undefined =>
@@ -31,7 +39,13 @@ export class Registers {
   );
   private readonly userBank = this.banks[Mode.user]!;
 
-  constructor(readonly words: Int32Array) {
+  readonly flagBits: number;
+
+  constructor(
+    readonly words: Int32Array,
+    architecture: Architecture,
+  ) {
+    this.flagBits = flagBitsOf(architecture);
     this.banks[Mode.system] = this.userBank;
     words[Slot.control] = Mode.supervisor | Status.irqMasked | Status.fiqMasked;
   }
@@ -49,7 +63,8 @@ export class Registers {
   }
 
   get status(): number {
-    return (this.words[Slot.flags] << 28) | this.words[Slot.control] | (this.location & 1 ? Status.thumb : 0);
+    const flags = (this.words[Slot.flags] << 28) | (this.words[Slot.saturated] << SATURATED_BIT);
+    return flags | this.words[Slot.control] | (this.location & 1 ? Status.thumb : 0);
   }
 
   /** User and System mode have none, and see the current status instead. */
@@ -59,7 +74,7 @@ export class Registers {
   }
 
   set savedStatus(value: number) {
-    this.banks[this.mode]!.savedStatus = value & (Status.flags | 0xff);
+    this.banks[this.mode]!.savedStatus = value & (this.flagBits | 0xff);
   }
 
   /** Sets everything but the Thumb bit, which only a jump can change. */
@@ -69,6 +84,7 @@ export class Registers {
     this.switchBanks(control & Status.mode);
     this.words[Slot.control] = control;
     this.words[Slot.flags] = value >>> 28;
+    this.words[Slot.saturated] = ((value & this.flagBits) >> SATURATED_BIT) & 1;
   }
 
   /** Sets the whole status, and goes on at `address` in the instruction set that it names. */
@@ -91,11 +107,13 @@ export class Registers {
   /** Returns the function that puts all of them back as they are now. */
   snapshot(): () => void {
     const words = this.words.slice(0, Slot.next + 1);
+    const extensions = this.words.slice(Slot.itState, Slot.written);
     const banks = this.banks
       .filter((bank) => bank !== undefined)
       .map((bank) => [bank, bank.registers.slice(), bank.savedStatus] as const);
     return () => {
       this.words.set(words);
+      this.words.set(extensions, Slot.itState);
       for (const [bank, registers, savedStatus] of banks) [bank.registers, bank.savedStatus] = [registers, savedStatus];
     };
   }

@@ -1,7 +1,10 @@
 /** Which registers and flags an instruction reads and writes. */
-import { ALL_FLAGS, Flag, flagsReadBy } from "./conditions.js";
+import { ALL_FLAGS, Flag, flagsReadBy, registerTestedBy } from "./conditions.js";
 import { isArithmetic, isComparison, LR, PC, SP, type Action, type Alu, type Instruction } from "./instruction.js";
 import type { Operand, Transfer } from "./instruction.js";
+import { Slot } from "./memory/layout.js";
+import { wordsIn } from "./term.js";
+import { setBits } from "./bits.js";
 
 /** Bits 0 to 15 are registers, and the flag nibble follows. */
 export type ResourceMask = number;
@@ -20,14 +23,25 @@ export const CARRY = Flag.c << FLAGS_SHIFT;
 export const NEGATIVE_AND_ZERO = (Flag.n | Flag.z) << FLAGS_SHIFT;
 export const FLAGS = ALL_FLAGS << FLAGS_SHIFT;
 
+/** The other words of a core's state have no bit. */
+function maskOf(words: readonly (number | undefined)[]): ResourceMask {
+  let mask = 0;
+  for (const word of words) mask |= word === Slot.flags ? FLAGS : word !== undefined && word <= PC ? 1 << word : 0;
+  return mask;
+}
+
 export function usageOf({ action, condition }: Instruction): Usage {
-  const usage = actionUsage(action);
-  usage.reads |= flagsReadBy(condition) << FLAGS_SHIFT;
+  const usage = usageOfAction(action);
+  usage.reads |= (flagsReadBy(condition) << FLAGS_SHIFT) | maskOf([registerTestedBy(condition)]);
   return usage;
 }
 
 export function writesPc(action: Action): boolean {
-  return (actionUsage(action).writes & (1 << PC)) !== 0;
+  return action.kind !== "formula" && (usageOfAction(action).writes & (1 << PC)) !== 0;
+}
+
+export function usesFpu(action: Action): boolean {
+  return "usesFpu" in action && action.usesFpu === true;
 }
 
 export function accessesMemory(action: Action): action is Action & { rn: number } {
@@ -46,13 +60,8 @@ export function isSystemAction(action: Action): boolean {
       return action.saved;
     case "writeStatus":
       return action.saved || (action.mask & 0xff) !== 0;
-    case "softwareInterrupt":
-    case "halt":
-    case "undefined":
-    case "unpredictable":
-      return true;
     default:
-      return false;
+      return "comment" in action;
   }
 }
 
@@ -65,7 +74,7 @@ export function stackAdjustmentBytes(action: Action): number | undefined {
   } else if (action.kind === "load" || action.kind === "store") {
     if (action.rn === SP && action.rt !== SP) bytes = constantOffsetBytes(action);
   } else if (action.kind === "loadMultiple" || action.kind === "storeMultiple") {
-    if (action.rn === SP && !action.registers.includes(SP)) bytes = action.writeBackBytes;
+    if (action.rn === SP && !action.registers.includes(SP) && !action.index) bytes = action.writeBackBytes;
   }
   return bytes !== undefined && bytes % 4 === 0 ? bytes : undefined;
 }
@@ -75,7 +84,13 @@ export function constantOffsetBytes({ offset, subtracts }: Transfer): number | u
   return subtracts ? -offset.value | 0 : offset.value;
 }
 
-function actionUsage(action: Action): Usage {
+/** The registers from which it forms its address. */
+export function addressReads({ rn, offset }: Transfer): number[] {
+  return setBits((1 << rn) | (operandReads(offset) & ~FLAGS));
+}
+
+/** Without what its condition reads. */
+export function usageOfAction(action: Action): Usage {
   switch (action.kind) {
     case "alu":
       return aluUsage(action);
@@ -94,20 +109,32 @@ function actionUsage(action: Action): Usage {
     case "load":
     case "store": {
       const reads = (1 << action.rn) | operandReads(action.offset);
-      return withTransferred(action.kind === "load", 1 << action.rt, reads, action.writesBack ? 1 << action.rn : 0);
+      return withTransferred(
+        action.kind === "load",
+        maskOf([action.rt]),
+        reads,
+        action.writesBack ? 1 << action.rn : 0,
+      );
     }
     case "loadMultiple":
     case "storeMultiple": {
-      const list = action.registers.reduce((mask, register) => mask | (1 << register), 0);
-      const base = 1 << action.rn;
-      return withTransferred(action.kind === "loadMultiple", list, base, action.writeBackBytes === 0 ? 0 : base);
+      const { kind, registers, rn, index, writeBackBytes } = action;
+      const written = writeBackBytes !== 0 || index?.writesBack ? 1 << rn : 0;
+      return withTransferred(kind === "loadMultiple", maskOf(registers), maskOf([rn, index?.rm]), written);
     }
+    case "exclusive":
+      return withTransferred(action.status === undefined, 1 << action.rt, 1 << action.rn, maskOf([action.status]));
+    case "formula":
+      return {
+        reads: maskOf(action.assignments.flatMap(([, value]) => wordsIn(value))),
+        writes: maskOf(action.assignments.map(([target]) => target)),
+      };
     case "swap":
       return { reads: (1 << action.rn) | (1 << action.rm), writes: 1 << action.rt };
     case "branch":
       return { reads: 1 << action.base, writes: (1 << PC) | (action.links ? 1 << LR : 0) };
     case "branchExchange":
-      return { reads: 1 << action.rm, writes: 1 << PC };
+      return { reads: 1 << action.rm, writes: (1 << PC) | (action.links ? 1 << LR : 0) };
     case "readStatus":
       return { reads: action.saved ? 0 : FLAGS, writes: 1 << action.rd };
     case "writeStatus":

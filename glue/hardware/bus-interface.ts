@@ -61,6 +61,7 @@ export class BusInterface {
     payload.widthBytes = widthOf(access);
     payload.address = (address & -payload.widthBytes) >>> 0;
     payload.beats = countOf(access);
+    payload.modify = access & AccessBits.modifies ? this.core.modify : undefined;
     payload.response = "ok";
     for (let beat = 0; beat < payload.beats; beat++) payload.data[beat] = this.core.words[Slot.written + beat];
   }

@@ -76,11 +76,11 @@ export class CoreAccess implements MemorySystem {
     const count = countOf(access);
     if (this.mustWait(cycles)) {
       for (let index = 0; index < count; index++)
-        if (!this.caches!.isQuiet(reference, address + 4 * index, space)) return STALLED;
+        if (!this.caches!.isQuiet(reference, address + widthOf(access) * index, space)) return STALLED;
     }
     let penaltyCycles = access & AccessBits.swaps ? this.reference(Reference.read, address, space, cycles) : 0;
     for (let index = 0; index < count; index++)
-      penaltyCycles += this.reference(reference, (address + 4 * index) | 0, space, cycles);
+      penaltyCycles += this.reference(reference, (address + widthOf(access) * index) | 0, space, cycles);
     return penaltyCycles;
   }
 

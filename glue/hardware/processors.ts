@@ -1,5 +1,6 @@
 /** Builds a platform's processors: each one's memory, image and cores. */
 import { hex32 } from "../../iss/bits.js";
+import { cpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
@@ -7,7 +8,7 @@ import { TargetMemory } from "../../iss/memory/memory.js";
 import type { Region } from "../../iss/memory/regions.js";
 import type { LoadOptions } from "../api.js";
 import { readImage } from "../image-file.js";
-import { DEFAULT_CLOCK_HZ, DEFAULT_CPU, loadImage, placeInRegions, resetCore } from "../machine/boot.js";
+import { DEFAULT_CLOCK_HZ, loadImage, placeInRegions, resetCore } from "../machine/boot.js";
 import { Guest } from "../machine/guest.js";
 import { Program } from "../machine/program.js";
 import type { Wrapper } from "../machine/wrapper.js";
@@ -57,12 +58,12 @@ export function buildProcessors(
     // The command line is about the image that it names.
     const isLoadedImage = description.image === undefined;
     const given = isLoadedImage ? options : {};
-    const cpu = (given.cpu ?? description.cpu ?? DEFAULT_CPU).toLowerCase();
+    const cpu = cpuFor(image, given.cpu ?? description.cpu);
     const clockHz = given.clockHz ?? description.clockHz ?? options.clockHz ?? DEFAULT_CLOCK_HZ;
     const args = given.args?.length ? given.args : description.args;
     const streams = description === reader ? {} : { stdin: undefined, onStdinRead: undefined };
     const program = new Program(
-      { imageName, image, memory, cpu, clockHz, isLoadedImage, pick, background },
+      { imageName, image, memory, cpu: cpu.name, clockHz, isLoadedImage, pick, background },
       { ...options, ...streams, args },
     );
     const guests = coreNames.map((coreName, place) => {

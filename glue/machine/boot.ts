@@ -1,19 +1,18 @@
 /** Builds the memory for an image, loads it, and resets the core. */
-import { Core } from "../../iss/core.js";
+import { isMProfile } from "../../iss/architecture.js";
+import { Core, type Cpu } from "../../iss/core.js";
 import type { Image, Segment } from "../../iss/elf/image.js";
-import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
 import { exchangeLocation, SP } from "../../iss/instruction.js";
+import { MProfile } from "../../iss/m-profile/m-profile.js";
+import { hasBitBanding, SRAM_ALIAS, SYSTEM_SPACE } from "../../iss/m-profile/memory-map.js";
+import { findVectorTable } from "../../iss/m-profile/vector-table.js";
 import { WINDOW_BYTES } from "../../iss/memory/layout.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
-import { windowsAround, type Region } from "../../iss/memory/regions.js";
-import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
-import type { TimingModel } from "../../iss/timing/model.js";
+import { maskTest, windowsAround, withoutSpan, type Region } from "../../iss/memory/regions.js";
 import type { SemihostTarget } from "../semihosting/semihost.js";
 
-export const DEFAULT_CPU = "arm7tdmi";
 export const DEFAULT_CLOCK_HZ = 100e6;
-const CPUS = new Map<string, TimingModel>([[DEFAULT_CPU, ARM7TDMI]]);
 
 const MAX_STACK_BYTES = 64 * 2 ** 20;
 const MIN_STACK_BYTES = 256;
@@ -27,12 +26,27 @@ const STACK_TOP_SYMBOLS = ["__stack", "_estack", "__StackTop", "__stack_top", "_
 export type Heap = SemihostTarget["heap"];
 
 /** RAM in every window that the image or its stack touches, with the image loaded. */
-export function memoryAround(image: Image, heap: Heap, extraRam: readonly number[]): TargetMemory {
-  const stackTops = [heap.stackBase, ...image.symbols.valuesOf(STACK_TOP_SYMBOLS)].filter((top) => top > 0);
+export function memoryAround(image: Image, cpu: Cpu, heap: Heap, extraRam: readonly number[]): TargetMemory {
+  const resetStack = isMProfile(cpu.architecture) ? findVectorTable(image)?.stackPointer : undefined;
+  const stackTops = [heap.stackBase, resetStack ?? 0, ...image.symbols.valuesOf(STACK_TOP_SYMBOLS)].filter(
+    (top) => top > 0,
+  );
   const addresses = [...image.segments.flatMap(windowsOf), ...stackTops.map((top) => top - 1), ...extraRam];
-  const memory = new TargetMemory(windowsAround(addresses));
+  const windows = windowsAround(addresses);
+  const memory = isMProfile(cpu.architecture) ? cortexMemory(windows, cpu, addresses) : new TargetMemory(windows);
   loadImage(image, memory);
   return memory;
+}
+
+/** The bit-band alias is a hole in its window. One more bit in the windows' test keeps it out, with half of the RAM. */
+function cortexMemory(windows: Region[], cpu: Cpu, usedAddresses: number[]): TargetMemory {
+  const devices = [SYSTEM_SPACE];
+  const ram = withoutSpan(windows, SYSTEM_SPACE);
+  const regions = hasBitBanding(cpu) ? withoutSpan(ram, SRAM_ALIAS) : ram;
+  const test = regions.length > ram.length && maskTest(ram);
+  if (!test || usedAddresses.some((address) => address & SRAM_ALIAS.sizeBytes))
+    return new TargetMemory(regions, { devices });
+  return new TargetMemory(regions, { devices, directTest: { ...test, mask: test.mask | SRAM_ALIAS.sizeBytes } });
 }
 
 export function loadImage({ segments }: Image, memory: TargetMemory): void {
@@ -49,12 +63,11 @@ export function loadImage({ segments }: Image, memory: TargetMemory): void {
   );
 }
 
-export function resetCore(image: Image, memory: TargetMemory, cpu: string, heap: Heap, place?: Core["place"]): Core {
-  const timing = CPUS.get(cpu);
-  if (!timing) throw new InputError(`unknown core "${printable(cpu)}"; choose from ${[...CPUS.keys()].join(", ")}`);
-  const core = new Core(memory, timing, place);
-  core.registers.location = exchangeLocation(image.entry);
+export function resetCore(image: Image, memory: TargetMemory, cpu: Cpu, heap: Heap, place?: Core["place"]): Core {
+  const core = new Core(memory, cpu, place);
+  core.registers.location = exchangeLocation(image.entry | Number(isMProfile(cpu.architecture)));
   core.words[SP] = heap.stackBase;
+  if (core.exceptions instanceof MProfile) core.exceptions.reset(findVectorTable(image));
   return core;
 }
 
@@ -71,13 +84,14 @@ function windowsOf({ loadAddress, runAddress, bytes, memoryBytes }: Segment): nu
 }
 
 /** They share the space from the end of the data to the end of its window, or to the next segment. */
-export function placeHeapAndStack(segments: readonly Segment[]): Heap {
+export function placeHeapAndStack(segments: readonly Segment[], cpu: Cpu): Heap {
   const endOf = ({ runAddress, memoryBytes }: Segment): number => runAddress + memoryBytes;
   const writable = segments.filter((segment) => segment.writable);
   const ends = [writable, segments].flatMap((group) => group.map(endOf).sort((a, b) => b - a));
   for (const end of [...ends, WINDOW_BYTES / 2]) {
     const heapBase = Math.ceil(end / 8) * 8;
     let limit = Math.min(2 ** 32, Math.ceil((heapBase + MIN_FREE_BYTES) / WINDOW_BYTES) * WINDOW_BYTES);
+    if (hasBitBanding(cpu) && heapBase < SRAM_ALIAS.baseAddress) limit = Math.min(limit, SRAM_ALIAS.baseAddress);
     for (const segment of segments) {
       if (endOf(segment) > heapBase) limit = Math.min(limit, segment.runAddress);
       if (segment.loadAddress + segment.bytes.length > heapBase) limit = Math.min(limit, segment.loadAddress);

@@ -1,3 +1,5 @@
+import { isMProfile } from "../../iss/architecture.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
 import type { AccessLog } from "../../kernel/hardware/cache/reorderer.js";
 import { Edges, type Kernel } from "../../kernel/sldl/kernel.js";
 import type { Sync } from "../sync/mode.js";
@@ -44,13 +46,16 @@ export class CoreWrapper {
   ) {
     this.edges = new Edges(around.kernel, clockHz);
     processor.onInterrupt = () => this.noteInterrupt();
-    if (processor.core.memory.undoLog) this.speculation = new Speculation(processor);
+    // The state of the NVIC cannot be undone.
+    if (processor.core.memory.undoLog && !isMProfile(processor.core.cpu.architecture))
+      this.speculation = new Speculation(processor);
   }
 
   get psUntilTurn(): number {
     const { state } = this;
     if (state === "running" || state === "drowsy" || state === "leaving")
       return this.edges.psUntil(this.processor.cycles);
+    if (state === "asleep" && this.ownEventCycles < Infinity) return this.edges.psUntil(this.ownEventCycles);
     return state === "answered" ? 0 : Infinity;
   }
 
@@ -60,19 +65,17 @@ export class CoreWrapper {
     return this.state === "asleep" || this.state === "onBus" ? Math.max(cycles, this.edges.now) : cycles;
   }
 
-  connect(line: "irq" | "fiq"): void {
-    this.processor.core.connect(line);
+  connect(line: InterruptLine): void {
+    this.processor.core.exceptions.connect(line);
   }
 
-  setInterrupt(line: "irq" | "fiq", asserted: boolean): void {
+  setInterrupt(line: InterruptLine, asserted: boolean): void {
     const { core } = this.processor;
     if (this.speculation?.rewindTo(this.edges.firstFrom(0))) this.around.wake();
-    if (asserted && !core.isSignalled) this.risePs = this.around.kernel.roundedNowPs;
-    core.setInterrupt(line, asserted);
-    if (!asserted || this.state !== "asleep") return;
-    const sleptCycles = Math.max(0, this.edges.firstFrom(0) - core.cycles);
-    core.cycles += sleptCycles;
-    this.idleCycles += sleptCycles;
+    if (asserted && !core.exceptions.isSignalled) this.risePs = this.around.kernel.roundedNowPs;
+    core.exceptions.setInterrupt(line, asserted);
+    if (this.state !== "asleep" || !core.exceptions.isSignalled) return;
+    this.sleepUntil(this.edges.firstFrom(0));
     this.state = "running";
     this.around.wake();
   }
@@ -80,7 +83,9 @@ export class CoreWrapper {
   /** The kernel is at this core's time. Unless decoupled, it starts no instruction from `stopCycles` on. */
   takeTurn(stopCycles: number): Pause {
     const { processor, state } = this;
-    if (state === "drowsy") this.state = processor.core.isSignalled ? "running" : "asleep";
+    if (state === "asleep") this.sleepUntil(this.ownEventCycles);
+    if (state === "drowsy" || state === "asleep")
+      this.state = processor.core.exceptions.isSignalled ? "running" : "asleep";
     if (state === "leaving") this.state = "exited";
     if (state === "answered") this.state = "running";
     if (this.state !== "running") return this.state === "exited" ? "exit" : "budget";
@@ -109,6 +114,17 @@ export class CoreWrapper {
     if (quantum) this.processor.endBy(this.quantumStartCycles + this.cyclesIn(quantum.ps));
   }
 
+  private get ownEventCycles(): number {
+    return this.processor.core.exceptions.nextEventCycles;
+  }
+
+  private sleepUntil(cycles: number): void {
+    const { core } = this.processor;
+    const sleptCycles = Math.max(0, cycles - core.cycles);
+    core.cycles += sleptCycles;
+    this.idleCycles += sleptCycles;
+  }
+
   private run(stopCycles: number): Pause {
     const { processor, around, speculation } = this;
     const { kind, quantum } = around.sync;
@@ -128,7 +144,7 @@ export class CoreWrapper {
     processor.settledUntilCycles = cycles + 1;
     if (!quantum) return processor.run(1);
     this.quantumStartCycles = cycles;
-    quantum.begin(processor.core.isSignalled);
+    quantum.begin(processor.core.exceptions.isSignalled);
     const pause = processor.run(this.cyclesIn(quantum.ps));
     if (pause === "budget") quantum.end();
     return pause;

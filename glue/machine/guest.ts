@@ -1,3 +1,4 @@
+import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
 import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
@@ -53,7 +54,8 @@ export class Guest {
     this.processor = new Processor(core, {
       serveTrap: this.traps.serve,
       abortsOnUnmapped: options.unmapped === "abort",
-      spendsInterruptibly: onPlatform,
+      // A Cortex-M has a timer of its own.
+      spendsInterruptibly: onPlatform || isMProfile(core.cpu.architecture),
       isDecoupled: around.sync.quantum !== undefined,
     });
     this.processor.calls.symbols = symbols;

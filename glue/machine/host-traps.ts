@@ -1,8 +1,9 @@
 /** The trap instructions that the host serves: semihosting, and the paper's `swi 0x8000nn` stubs. */
+import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
 import type { SymbolTable } from "../../iss/elf/symbols.js";
 import { GuestFault } from "../../iss/errors.js";
-import { Exceptions, hasHandler } from "../../iss/exceptions.js";
+import { Exceptions, hasHandler } from "../../iss/classic-exceptions.js";
 import { addressOf, PC, type Instruction, type Trap } from "../../iss/instruction.js";
 import type { Equivalent } from "../picks/equivalent.js";
 import { isStubTrap, originalOfStub } from "../picks/stubs.js";
@@ -15,6 +16,7 @@ const SEMIHOSTING: Partial<Record<Trap["kind"], [arm: number, thumb: number]>> =
   softwareInterrupt: [0x123456, 0xab],
   halt: [0xf000, 0x3c],
 };
+const SEMIHOSTING_BREAKPOINT = 0xab;
 
 /** The first of the numbers that Arm leaves to applications. */
 const ANNOTATION_OPERATION = 0x100;
@@ -51,6 +53,10 @@ export class HostTraps {
 
   readonly serve: TrapServer = (instruction) => {
     const { action, thumb } = instruction;
+    if (isMProfile(instruction.architecture)) {
+      const callsHost = action.kind === "breakpoint" && action.comment === SEMIHOSTING_BREAKPOINT;
+      return callsHost ? this.serveSemihosting(instruction) : undefined;
+    }
     if (action.comment === SEMIHOSTING[action.kind]?.[Number(thumb)]) return this.serveSemihosting(instruction);
     if (isStubTrap(action)) return this.serveStub(instruction);
     return this.host.onPlatform && !thumb ? this.serveCoprocessor(instruction) : undefined;
@@ -61,7 +67,7 @@ export class HostTraps {
     const [operation, register] = [instruction.word & COPROCESSOR_MASK, (instruction.word >> 12) & 15];
     if (register === PC || (operation !== WAIT_FOR_INTERRUPT && operation !== READ_CORE_NUMBER)) return undefined;
     if (operation === WAIT_FOR_INTERRUPT && !this.host.isSettled()) return "later";
-    core.retireTrap(instruction);
+    core.retire(instruction);
     if (operation === WAIT_FOR_INTERRUPT) return "sleep";
     core.words[register] = core.place.index;
     return "served";
@@ -70,7 +76,7 @@ export class HostTraps {
   private serveSemihosting(instruction: Instruction<Trap>): ReturnType<TrapServer> {
     const { words } = this.core;
     if (words[0] === ANNOTATION_OPERATION) {
-      this.core.retireTrap(instruction);
+      this.core.retire(instruction);
       this.host.annotate();
       return "served";
     }
@@ -78,7 +84,7 @@ export class HostTraps {
     const live = (): SemihostResult => this.host.callHost(words[0], words[1]);
     const result = this.host.hostCallLog()?.call(words[0] >>> 0, words[1] >>> 0, live) ?? live();
     if (result.kind === "wait") return "input";
-    this.core.retireTrap(instruction);
+    this.core.retire(instruction);
     if (result.kind === "exit") {
       this.exit = result;
       return "exit";
@@ -95,7 +101,7 @@ export class HostTraps {
     const atEntry = owner?.address === address;
     const original = atEntry ? originalOfStub(owner, symbols) : undefined;
     if (original) {
-      core.retireTrap(instruction);
+      core.retire(instruction);
       core.registers.location = original.address | Number(original.thumb);
       return "served";
     }
@@ -112,7 +118,7 @@ export class HostTraps {
     }
     equivalent.call();
     core.memory.code.checkGeneratedCode();
-    core.retireTrap(instruction);
+    core.retire(instruction);
     return "served";
   }
 }

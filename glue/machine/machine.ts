@@ -1,7 +1,8 @@
+import { cpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
 import type { LoadOptions, PlatformReport } from "../api.js";
 import type { Sync } from "../sync/mode.js";
-import { DEFAULT_CLOCK_HZ, DEFAULT_CPU, memoryAround, placeHeapAndStack, resetCore } from "./boot.js";
+import { DEFAULT_CLOCK_HZ, memoryAround, placeHeapAndStack, resetCore } from "./boot.js";
 import { Guest } from "./guest.js";
 import { Program } from "./program.js";
 import { Wrapper } from "./wrapper.js";
@@ -23,11 +24,11 @@ export function bareMachine(
   options: LoadOptions,
   { onPlatform = false } = {},
 ): Machine {
-  const [cpu, clockHz] = [options.cpu?.toLowerCase() ?? DEFAULT_CPU, options.clockHz ?? DEFAULT_CLOCK_HZ];
-  const heap = placeHeapAndStack(image.segments);
-  const memory = memoryAround(image, heap, options.ram ?? []);
+  const [cpu, clockHz] = [cpuFor(image, options.cpu), options.clockHz ?? DEFAULT_CLOCK_HZ];
+  const heap = placeHeapAndStack(image.segments, cpu);
+  const memory = memoryAround(image, cpu, heap, options.ram ?? []);
   const core = resetCore(image, memory, cpu, heap);
-  const program = new Program({ imageName, image, memory, cpu, clockHz, isLoadedImage: true }, options);
+  const program = new Program({ imageName, image, memory, cpu: cpu.name, clockHz, isLoadedImage: true }, options);
   const wrapper = new Wrapper(sync);
   const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform, options });
   wrapper.cores.push((wrapper.current = guest.wrapper));

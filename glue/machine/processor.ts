@@ -1,7 +1,8 @@
+import { isMProfile } from "../../iss/architecture.js";
 import { Heat, type Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
-import { GuestFault } from "../../iss/errors.js";
-import { LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
+import { GuestFault, InstructionFault } from "../../iss/errors.js";
+import { isExceptionReturn, LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
 import { Interpreter } from "../../iss/interpreter/interpreter.js";
 import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
@@ -94,8 +95,14 @@ export class Processor {
   /** Until then, an engine need not come back here. */
   get undisturbedUntilCycles(): number {
     const { core } = this;
-    if (core.hasInterrupt) return core.cycles;
-    return Math.min(this.endCycles, this.deviceEventCycles, core.isInterruptible ? this.unmaskedUntilCycles : Infinity);
+    if (core.exceptions.hasInterrupt) return core.cycles;
+    const { isInterruptible, nextEventCycles } = core.exceptions;
+    return Math.min(
+      this.endCycles,
+      this.deviceEventCycles,
+      nextEventCycles,
+      isInterruptible ? this.unmaskedUntilCycles : Infinity,
+    );
   }
 
   /** Whether an instruction that starts then may use the bus or a shared cache. */
@@ -136,7 +143,7 @@ export class Processor {
         if (calls.frozenAtCycles !== undefined) {
           if (core.cycles >= turnEndCycles) return "turn";
           this.step(turnEndCycles - core.cycles);
-        } else if (core.hasInterrupt && core.cycles < this.endCycles) {
+        } else if (core.exceptions.hasInterrupt && core.cycles < this.endCycles) {
           if (!this.mayInteractAt(core.cycles)) return "later";
           this.takeInterrupt();
         } else {
@@ -160,7 +167,7 @@ export class Processor {
     this.pause = undefined;
     this.endCycles = this.core.cycles + 1;
     try {
-      this.interpret(this.core.blocks.at(this.core.registers.location), 1, "none");
+      this.interpret(this.core.nextBlock(), 1, "none");
     } catch (error) {
       this.abortOn(error);
     }
@@ -193,7 +200,7 @@ export class Processor {
   private step(budgetCycles: number): void {
     const { core, calls } = this;
     try {
-      const block = core.blocks.at(core.registers.location);
+      const block = core.nextBlock();
       if (block.heat >= Heat.trap && this.enterFunction(block)) return;
       const policy = this.policyNow();
       const entry = policy !== "none" && this.translator.entryFor(block, policy === "all", budgetCycles);
@@ -208,7 +215,7 @@ export class Processor {
       const stop = this.translator.run(entry, budgetCycles);
       if (stop === "returned") calls.noteJump();
       if (stop === "needsInterpreter" && core.cycles < core.engineEndCycles) {
-        this.interpret(core.blocks.at(core.registers.location), core.engineEndCycles - core.cycles, policy);
+        this.interpret(core.nextBlock(), core.engineEndCycles - core.cycles, policy);
       }
     } catch (error) {
       this.abortOn(error);
@@ -216,15 +223,19 @@ export class Processor {
   }
 
   private abortOn(error: unknown): void {
-    if (!(error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped)) throw error;
-    this.core.takeAbort(error);
+    const aborts = error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped;
+    if (!aborts && !(error instanceof InstructionFault)) throw error;
+    this.core.exceptions.takeFault(error);
   }
 
   private takeInterrupt(): void {
-    this.onInterrupt?.();
+    const { core } = this;
     this.debts.park();
+    // A handler's return is one act with the jump that has begun it, and chains to the interrupt itself.
+    if (isExceptionReturn(core.registers.location) && isMProfile(core.cpu.architecture)) return this.step(1);
+    this.onInterrupt?.();
     this.translator.noteInterruptAt(this.core.registers.location);
-    this.core.takeInterrupt();
+    core.exceptions.takeInterrupt();
   }
 
   private deferEstimate({ callee, startCycles }: Call): void {
@@ -247,16 +258,16 @@ export class Processor {
     const stop = interpreter.run(block, budgetCycles);
     if (stop === "yielded") return;
     if (stop === "returned") return this.calls.noteJump();
-    if (stop === "resumed") return void (this.tracksFunctions && this.calls.resume());
-    const outcome = stop === "stalled" ? "later" : this.options.serveTrap(stop);
+    const isTrap = typeof stop !== "string";
+    const outcome = isTrap ? (this.options.serveTrap(stop) ?? core.exceptions.execute(stop)) : stop;
+    if (outcome === "resumed") return void (this.tracksFunctions && this.calls.resume());
     if (outcome === "sleep" && this.calls.frozenAtCycles !== undefined) {
       throw new GuestFault(
         "a call with estimated timing waits for an interrupt",
         "leave that function to be translated",
       );
     }
-    if (outcome === undefined) core.takeTrap(stop as Instruction<Trap>);
-    else if (outcome !== "served") this.pause = outcome;
+    if (outcome !== "served" && outcome !== "done") this.pause = outcome === "stalled" ? "later" : outcome;
   }
 
   /** The software interrupt at a function's entry. Returns whether an equivalent has made the whole call. */

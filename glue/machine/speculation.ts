@@ -22,7 +22,13 @@ export class Speculation {
     const eventCycles = deviceCycles - cycles > NEAR_EVENT_CYCLES ? deviceCycles : Infinity;
     const endCycles = Math.min(cycles + WINDOW_CYCLES, stopCycles, eventCycles, processor.deviceEventCycles);
     // Calls of tracked functions cannot be undone.
-    if (endCycles <= cycles || !core.isInterruptible || core.hasInterrupt || processor.tracksFunctions) return;
+    if (
+      endCycles <= cycles ||
+      !core.exceptions.isInterruptible ||
+      core.exceptions.hasInterrupt ||
+      processor.tracksFunctions
+    )
+      return;
     const [restoreRegisters, nativeInstructions] = [core.registers.snapshot(), translator.instructions];
     this.restore = () => {
       core.memory.undoLog!.undo();

@@ -107,7 +107,7 @@ export class CallTracker {
   }
 
   startsWithLoop(callee: TrackedFunction): boolean {
-    return (callee.mayLoopToEntry ??= mayLoopToEntry(callee.symbol, this.core.memory));
+    return (callee.mayLoopToEntry ??= mayLoopToEntry(callee.symbol, this.core));
   }
 
   /** The core stands at the entry of `callee`, whose own code is about to run. */

@@ -19,7 +19,11 @@ export function originalOfStub({ aliases }: FunctionSymbol, symbols: SymbolTable
 export function hasOwnCode(symbol: FunctionSymbol, symbols: SymbolTable, memory: TargetMemory): boolean {
   if (symbol.thumb || originalOfStub(symbol, symbols)) return true;
   for (let at = symbol.address; at < symbol.address + symbol.sizeBytes; at += 4) {
-    if (isStubTrap(decode(memory.words[at >>> 2], at).action) && symbols.contentAt(at) !== "data") return false;
+    if (
+      isStubTrap(decode(memory.words[at >>> 2], at, { architecture: "ARMv4T" }).action) &&
+      symbols.contentAt(at) !== "data"
+    )
+      return false;
   }
   return true;
 }

@@ -16,8 +16,6 @@ export interface Image extends Attributes {
   symbols: SymbolTable;
 }
 
-const SUPPORTED_ARCHITECTURES = ["pre-ARMv4", "ARMv4", "ARMv4T"];
-
 /**
  * The image keeps views of `bytes`. Without `demangle`, C++ names stay mangled.
  * Errors do not name the file; the caller puts its name first.
@@ -30,9 +28,4 @@ export function parseImage(bytes: Uint8Array, demangle: Demangler = (name) => na
   }
   const symbols = new SymbolTable(symbolReader(sections), segments, demangle);
   return { entry, segments, ...readAttributes(sections), symbols };
-}
-
-export function requireSupportedArchitecture({ architecture }: Image): void {
-  if (architecture === undefined || SUPPORTED_ARCHITECTURES.includes(architecture)) return;
-  throw new InputError(`the architecture ${architecture} is not supported yet; rebuild for ARMv4T with -mcpu=arm7tdmi`);
 }

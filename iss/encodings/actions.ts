@@ -1,11 +1,21 @@
 /** Builders for the records that several encodings share. */
 import { setBits } from "../bits.js";
 import { PC, type Action, type Alu, type AluOpcode, type Operand, type Shift } from "../instruction.js";
-import type { Transfer, TransferMultiple } from "../instruction.js";
+import type { Formula, Transfer, TransferMultiple, Trap } from "../instruction.js";
 
 export const SHIFTS: readonly Shift[] = ["lsl", "lsr", "asr", "ror"];
 
-export const UNPREDICTABLE: Action = { kind: "unpredictable", comment: 0 };
+export const UNDEFINED = trap("undefined");
+export const UNPREDICTABLE = trap("unpredictable");
+
+export function trap(kind: Trap["kind"], comment = 0): Trap {
+  return { kind, comment };
+}
+
+/** The decoder makes it unpredictable if it uses PC. */
+export function formula(name: string, ...assignments: Formula["assignments"]): Formula {
+  return { kind: "formula", name, assignments };
+}
 
 /** The architecture does not define these uses of PC, so no result would be the right one. */
 export function unlessPc(registers: number[], action: Action): Action {
@@ -61,5 +71,20 @@ export function transferMultiple(
     startOffsetBytes: (increments ? 0 : -spanBytes) + (before === increments ? 4 : 0),
     writeBackBytes: writesBack ? (increments ? spanBytes : -spanBytes) : 0,
     privileged,
+    emptyList: list === 0,
   };
+}
+
+export function transferDual(
+  loads: number,
+  registers: [number, number],
+  rn: number,
+  offsetBytes: number,
+  { preIndexed, writesBack }: Pick<Transfer, "preIndexed" | "writesBack">,
+): TransferMultiple {
+  const offsets = {
+    startOffsetBytes: preIndexed ? offsetBytes | 0 : 0,
+    writeBackBytes: writesBack ? offsetBytes | 0 : 0,
+  };
+  return { kind: loads ? "loadMultiple" : "storeMultiple", rn, registers, ...offsets, privileged: false, dual: true };
 }

@@ -1,6 +1,8 @@
-/** The ARM instruction set of ARMv4T. Whatever is missing here is undefined, coprocessor instructions included. */
+/** The ARM instruction set of ARMv4T. */
+import type { DecodeMode } from "../architecture.js";
 import { rotateRight, signExtend } from "../bits.js";
 import { ALU_OPCODES, isComparison, PC, type Action, type Operand, type WidthBytes } from "../instruction.js";
+import { flagBitsOf } from "../registers.js";
 import { alu, immediate, register, shiftedByImmediate, SHIFTS, transfer, transferMultiple } from "./actions.js";
 import { unlessPc } from "./actions.js";
 import { encoding, type Encoding, type Fields } from "./encoding.js";
@@ -26,8 +28,8 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding("mull/mlal",        "cccc 0000 1UAS hhhh llll ssss 1001 mmmm", multiplyLong),
   encoding("swp",              "cccc 0001 0B00 nnnn dddd 0000 1001 mmmm", swap),
   encoding("mrs",              "cccc 0001 0R00 1111 dddd 0000 0000 0000", readStatus),
-  encoding("msr immediate",    "cccc 0011 0R10 ffff 1111 rrrr iiii iiii", (f) => writeStatus(f, rotated(f))),
-  encoding("msr register",     "cccc 0001 0R10 ffff 1111 0000 0000 mmmm", (f) => unlessPc([f.m], writeStatus(f, register(f.m)))),
+  encoding("msr immediate",    "cccc 0011 0R10 ffff 1111 rrrr iiii iiii", (f, _, mode) => writeStatus(f, rotated(f), mode)),
+  encoding("msr register",     "cccc 0001 0R10 ffff 1111 0000 0000 mmmm", (f, _, mode) => unlessPc([f.m], writeStatus(f, register(f.m), mode))),
   encoding("swi",              "cccc 1111 iiii iiii iiii iiii iiii iiii", (f) => ({ kind: "softwareInterrupt", comment: f.i })),
   encoding("hlt",              "1110 0001 0000 iiii iiii iiii 0111 iiii", (f) => ({ kind: "halt", comment: f.i })),
 ];
@@ -89,7 +91,12 @@ function readStatus({ R, d }: Fields): Action {
   return unlessPc([d], { kind: "readStatus", saved: R === 1, rd: d });
 }
 
-/** Only the flags field and the control field hold any bits on ARMv4T. */
-function writeStatus({ R, f }: Fields, operand: Operand): Action {
-  return { kind: "writeStatus", saved: R === 1, mask: (f & 8 ? 0xf0000000 : 0) | (f & 1 ? 0xff : 0), operand };
+/** Only the flags field and the control field hold any bits. */
+function writeStatus({ R, f }: Fields, operand: Operand, { architecture }: DecodeMode): Action {
+  return {
+    kind: "writeStatus",
+    saved: R === 1,
+    mask: (f & 8 ? flagBitsOf(architecture) : 0) | (f & 1 ? 0xff : 0),
+    operand,
+  };
 }

@@ -1,3 +1,4 @@
+import type { DecodeMode } from "../architecture.js";
 import type { Action } from "../instruction.js";
 
 /** The value of each lettered field of a pattern. The letter `c` is always the condition. */
@@ -10,12 +11,15 @@ export interface BitPattern {
 
 export interface Encoding extends BitPattern {
   name: string;
+  sizeBytes: number;
   /** Parts of the pattern's space that are something else. */
   exceptions: BitPattern[];
   fields: { letter: string; shift: number; widthBits: number }[];
   /** `pcValue` is what the instruction would read from PC. */
-  build(fields: Fields, pcValue: number): Action;
+  build(fields: Fields, pcValue: number, mode: DecodeMode): Action;
 }
+
+const UNCONDITIONAL_SPACE = "1111 ---- ---- ---- ---- ---- ---- ----";
 
 /** `pattern` gives the highest bit first: 0, 1, a field's letter, or `-` for a bit that is ignored. */
 export function encoding(name: string, pattern: string, build: Encoding["build"], except: string[] = []): Encoding {
@@ -25,7 +29,8 @@ export function encoding(name: string, pattern: string, build: Encoding["build"]
     shift: bits.length - index - run.length,
     widthBits: run.length,
   }));
-  return { name, ...fixedBits(pattern), exceptions: except.map(fixedBits), fields, build };
+  const exceptions = [...except, ...(bits.startsWith("cccc") ? [UNCONDITIONAL_SPACE] : [])].map(fixedBits);
+  return { name, sizeBytes: bits.length / 8, ...fixedBits(pattern), exceptions, fields, build };
 }
 
 export function matches(row: Encoding, word: number): boolean {

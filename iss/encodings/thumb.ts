@@ -1,7 +1,7 @@
-/** The Thumb instruction set of ARMv4T, as the ARM instructions that it stands for. */
+/** The first Thumb instruction set, as the ARM instructions that it stands for. */
 import { signExtend } from "../bits.js";
 import { LR, PC, SP, type Action, type AluOpcode, type Shift } from "../instruction.js";
-import { alu, immediate, register, shiftedByImmediate, transfer, transferMultiple } from "./actions.js";
+import { alu, immediate, register, shiftedByImmediate, transfer, transferMultiple, unlessPc } from "./actions.js";
 import { encoding, type Encoding, type Fields } from "./encoding.js";
 
 // prettier-ignore
@@ -26,14 +26,25 @@ export const THUMB_ENCODINGS: readonly Encoding[] = [
   encoding("add/sub sp",       "1011 0000 oiii iiii", (f) => alu(f.o ? "sub" : "add", false, SP, SP, immediate(4 * f.i))),
   encoding("push",             "1011 010R llll llll", (f) => transferMultiple(0, SP, f.l | (f.R << LR), { increments: false, before: true })),
   encoding("pop",              "1011 110R llll llll", (f) => transferMultiple(1, SP, f.l | (f.R << PC))),
-  encoding("hlt",              "1011 1010 10ii iiii", (f) => ({ kind: "halt", comment: f.i })),
   encoding("ldm/stm",          "1100 Lnnn llll llll", (f) => transferMultiple(f.L, f.n, f.l)),
   encoding("b conditional",    "1101 cccc iiii iiii", (f) => branch(signExtend(f.i, 8)), ["---- 111- ---- ----"]),
   encoding("swi",              "1101 1111 iiii iiii", (f) => ({ kind: "softwareInterrupt", comment: f.i })),
   encoding("b",                "1110 0iii iiii iiii", (f) => branch(signExtend(f.i, 11))),
+];
+
+// prettier-ignore
+export const CLASSIC_THUMB_ENCODINGS: readonly Encoding[] = [
+  encoding("hlt",              "1011 1010 10ii iiii", (f) => ({ kind: "halt", comment: f.i })),
   // BL is two instructions, and an interrupt can come between them.
   encoding("bl first half",    "1111 0iii iiii iiii", (f) => alu("add", false, LR, PC, immediate(signExtend(f.i, 11) << 12))),
   encoding("bl second half",   "1111 1iii iiii iiii", (f) => ({ kind: "branch", base: LR, offsetBytes: 2 * f.i, links: true })),
+];
+
+/** What ARMv5T and the M profile both add. */
+// prettier-ignore
+export const V5_THUMB_ENCODINGS: readonly Encoding[] = [
+  encoding("blx",              "0100 0111 1mmm m000", (f) => unlessPc([f.m], { kind: "branchExchange", rm: f.m, links: true })),
+  encoding("bkpt",             "1011 1110 iiii iiii", (f) => ({ kind: "breakpoint", comment: f.i })),
 ];
 
 const IMMEDIATE_OPCODES: AluOpcode[] = ["mov", "cmp", "add", "sub"];

@@ -5,6 +5,7 @@ import { PAGE_BITS, PageFlag, Slot } from "../memory/layout.js";
 import type { Machine } from "./operation.js";
 import { carryOf, shiftedCarry, shiftedValue, ShiftForm } from "./shifter.js";
 import { StepKind, VARIABLE_CARRY, type Step } from "./step.js";
+import { transferUnaligned } from "./unaligned.js";
 
 /** How far the data path has got. It is up to date also when a step has thrown. */
 export class Progress {
@@ -72,6 +73,12 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
             case StepKind.loadWord:
             case StepKind.load: {
               const address = step.preIndexed === true ? sum : left;
+              if ((address & step.unalignedMask) !== 0) {
+                const addedCycles = transferUnaligned(machine, step, address, sum, cyclesLeft);
+                if (addedCycles === STALLED) return stall();
+                cyclesLeft -= addedCycles;
+                break;
+              }
               if ((pageFlags[address >>> PAGE_BITS] & PageFlag.directRead) === 0) {
                 const addedCycles = port.admit(address, step.access, cyclesLeft);
                 if (addedCycles === STALLED) return stall();
@@ -85,6 +92,12 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
             }
             case StepKind.store: {
               const address = step.preIndexed === true ? sum : left;
+              if ((address & step.unalignedMask) !== 0) {
+                const addedCycles = transferUnaligned(machine, step, address, sum, cyclesLeft);
+                if (addedCycles === STALLED) return stall();
+                cyclesLeft -= addedCycles;
+                break;
+              }
               const value = (words[step.rd] + step.constant) | 0;
               if ((pageFlags[address >>> PAGE_BITS] & PageFlag.directWrite) === 0) {
                 words[Slot.written] = value;
@@ -101,19 +114,19 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
               words[PC] = sum;
               break;
             case StepKind.exchange:
+              words[step.rd] = step.constant;
               words[PC] = left;
+              break;
+            case StepKind.branchOnRegister:
+              words[PC] = step.constant;
+              executed = ((step.truthTable >> Number(left !== 0)) & 1) === 1;
+              if (!executed) cyclesLeft += step.cycles - step.skippedCycles;
               break;
             case StepKind.operation: {
               const cycles = step.operation!(cyclesLeft);
               if (cycles === STALLED) return stall();
               cyclesLeft -= cycles - step.cycles;
               break;
-            }
-            case StepKind.fetch: {
-              const cycles = port.fetch(step.instruction.location, cyclesLeft);
-              if (cycles === STALLED) return stall();
-              cyclesLeft -= cycles;
-              instructions--;
             }
           }
           if (step.kind >= StepKind.and && step.kind <= StepKind.orr) {
@@ -128,7 +141,7 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
         } else {
           cyclesLeft -= step.skippedCycles;
         }
-        instructions++;
+        instructions += step.instructions;
         step = step.following;
       } while (step !== undefined && cyclesLeft > 0);
     } finally {

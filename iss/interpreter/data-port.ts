@@ -19,7 +19,7 @@ export class DataPort {
   private readonly words: Int32Array;
   private readonly codeMarks: Uint8Array;
 
-  constructor(private readonly core: Core) {
+  constructor(readonly core: Core) {
     const { memory } = core;
     this.memory = memory;
     this.bytes = memory.bytes;
@@ -65,10 +65,7 @@ export class DataPort {
     const flags = pageFlags[address >>> PAGE_BITS];
     const last = (address + widthBytes * (count - 1)) | 0;
     if (count > 1 && (flags ^ pageFlags[last >>> PAGE_BITS]) & local) throw this.straddling(writes, address, last);
-    if ((flags & local) === 0) {
-      if (!core.system) throw new UnmappedAccess(writes ? "write" : "read", address >>> 0);
-      return core.system.access(address, access, cyclesLeft);
-    }
+    if ((flags & local) === 0) return core.accessBeyond(address, access, cyclesLeft);
     if (writes) memory.undoLog?.note(address, count);
     if ((flags & PageFlag.cached) === 0) {
       const cycles = waitCycles(memory.pageWaits[address >>> PAGE_BITS], widthBytes, count, 1);

@@ -1,6 +1,14 @@
 import { Ending, Heat, type Block } from "../blocks.js";
 import type { Core } from "../core.js";
-import { exchangeLocation, isTrap, PC, type Instruction, type Location, type Trap } from "../instruction.js";
+import {
+  destinationOf,
+  exchangeLocation,
+  isTrap,
+  PC,
+  type Instruction,
+  type Location,
+  type Trap,
+} from "../instruction.js";
 import { Slot } from "../memory/layout.js";
 import { createDataPath, Progress, type DataPath } from "./data-path.js";
 import { DataPort } from "./data-port.js";
@@ -25,7 +33,7 @@ export class Interpreter {
   private readonly dataPath: DataPath;
 
   constructor(private readonly core: Core) {
-    this.machine = { words: core.words, registers: core.registers, port: new DataPort(core) };
+    this.machine = { words: core.words, registers: core.registers, port: new DataPort(core), timing: core.timing };
     this.dataPath = createDataPath(this.machine, this.progress);
   }
 
@@ -39,10 +47,11 @@ export class Interpreter {
     progress.instructions = 0;
     progress.stalled = false;
     core.engineEndCycles = core.cycles + budgetCycles;
+    core.words[Slot.itState] = 0;
     try {
       return this.runBlocks(block);
     } finally {
-      if (progress.next !== undefined) core.words[Slot.next] = progress.next.instruction.location;
+      if (progress.next !== undefined) this.standBefore(progress.next.instruction);
       core.instructions += progress.instructions;
       core.cycles += ((core.engineEndCycles - core.cycles - progress.cyclesLeft) | 0) % CODE_CHANGED;
     }
@@ -60,6 +69,7 @@ export class Interpreter {
         if (ending === Ending.thumbJump) next = words[PC] | 1;
         else if (ending === Ending.armJump) next = words[PC] & ~3;
         else if (ending === Ending.exchange) next = exchangeLocation(words[PC]);
+        else if (ending === Ending.offset) next = destinationOf(block.instructions.at(-1)!, words[PC]);
         else if (ending === Ending.exceptionReturn) return this.returnFromException(block);
         else if (ending === Ending.system) return this.finishSystemInstruction(block);
         words[Slot.next] = next;
@@ -67,6 +77,10 @@ export class Interpreter {
         if (block.indirect === true && this.noteJump(block, next)) return "returned";
       } else if (progress.stalled === true) {
         return "stalled";
+      } else if (block.endItState !== 0) {
+        words[Slot.next] = next;
+        words[Slot.itState] = block.endItState;
+        return "yielded";
       }
       words[Slot.next] = next;
       if (progress.cyclesLeft <= 0 || handOverHeat === 0) return "yielded";
@@ -75,12 +89,17 @@ export class Interpreter {
     }
   }
 
+  private standBefore({ location, itState }: Instruction): void {
+    this.core.words[Slot.next] = location;
+    this.core.words[Slot.itState] = itState;
+  }
+
   private finishSystemInstruction(block: Block): Stop {
     const { progress } = this;
     const { registers } = this.core;
     const last = block.instructions.at(-1)!;
-    registers.location = last.location;
     if (isTrap(last)) {
+      this.standBefore(last);
       progress.instructions--;
       return last;
     }

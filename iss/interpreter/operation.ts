@@ -1,4 +1,5 @@
 import type { Registers } from "../registers.js";
+import type { TimingModel } from "../timing/model.js";
 import type { DataPort } from "./data-port.js";
 
 /** Executes one of the less common instructions, and returns its cycles or `STALLED`. */
@@ -16,4 +17,5 @@ export interface Machine {
   words: Int32Array;
   registers: Registers;
   port: DataPort;
+  timing: TimingModel;
 }

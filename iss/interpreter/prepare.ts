@@ -2,17 +2,17 @@
 import { Condition, truthTable } from "../conditions.js";
 import type { Core } from "../core.js";
 import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.js";
-import type { Alu, AluOpcode, Instruction, Operand, Transfer } from "../instruction.js";
+import type { Alu, AluOpcode, Branch, Instruction, Operand, Transfer } from "../instruction.js";
 import { describeAccess } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
-import type { Cost } from "../timing/model.js";
-import { accessesMemory, isSystemAction, usageOf } from "../usage.js";
+import { accessesMemory, isSystemAction, usageOf, usesFpu } from "../usage.js";
+import { evaluatorOf, formulaOperation } from "./formula.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
 import type { Machine, Operation } from "./operation.js";
 import { flattenShift } from "./shifter.js";
 import { Step, StepKind, VARIABLE_CARRY } from "./step.js";
 import { readStatusOperation, withUserRegisters, writeStatusOperation } from "./system.js";
-import { multipleOperation, swapOperation } from "./transfer.js";
+import { exclusiveOperation, multipleOperation, swapOperation } from "./transfer.js";
 
 type AluSetting = [kind: StepKind, complementsLeft: boolean, complementsRight: boolean, carryIn: number];
 
@@ -23,6 +23,7 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
   eor: [StepKind.eor, false, false, 0],
   teq: [StepKind.eor, false, false, 0],
   orr: [StepKind.orr, false, false, 0],
+  orn: [StepKind.orr, false, true, 0],
   mov: [StepKind.orr, false, false, 0],
   mvn: [StepKind.orr, false, true, 0],
   add: [StepKind.add, false, false, 0],
@@ -37,10 +38,11 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 
 /** Returns the first step. */
 export function prepare(machine: Machine, core: Core, instructions: readonly Instruction[]): Step {
-  const steps = instructions.flatMap((instruction, index) => {
-    const step = prepareStep(machine, core, instruction);
-    return needsFetch(core, instructions[index - 1], instruction) ? [fetchStep(instruction), step] : step;
-  });
+  const steps = instructions.flatMap((instruction, index) => [
+    ...(needsFetch(core, instructions[index - 1], instruction) ? [fetchStep(machine, instruction)] : []),
+    ...(usesFpu(instruction.action) ? [fpuStep(core, instruction)] : []),
+    prepareStep(machine, core, instruction),
+  ]);
   steps.forEach((step, index) => (step.following = steps.at(index + 1)));
   return steps[0];
 }
@@ -49,30 +51,44 @@ export function prepare(machine: Machine, core: Core, instructions: readonly Ins
 function needsFetch(
   { fetchFilter, dataFilter }: Core,
   before: Instruction | undefined,
-  { location }: Instruction,
+  { location, sizeBytes }: Instruction,
 ): boolean {
-  if (!fetchFilter || !before) return fetchFilter !== undefined;
+  if (!fetchFilter || !before) return fetchFilter !== undefined && sizeBytes > 0;
   return (
     (before.location ^ location) >>> fetchFilter.lineBits !== 0 ||
     (fetchFilter === dataFilter && accessesMemory(before.action))
   );
 }
 
-function fetchStep(instruction: Instruction): Step {
+function fetchStep({ port }: Machine, instruction: Instruction): Step {
   const step = new Step(instruction);
-  step.kind = StepKind.fetch;
+  step.instructions = 0;
+  step.operation = (cyclesLeft) => port.fetch(instruction.location, cyclesLeft);
+  return step;
+}
+
+function fpuStep({ words, exceptions }: Core, instruction: Instruction): Step {
+  const step = conditionalStep(instruction);
+  step.instructions = 0;
+  step.operation = () => (words[Slot.fpuReady] === 0 ? exceptions.prepareFpu!() : 0);
+  return step;
+}
+
+function conditionalStep(instruction: Instruction): Step {
+  const { condition, pcValue } = instruction;
+  const step = new Step(instruction);
+  step.guarded = condition !== Condition.always || (usageOf(instruction).reads & (1 << PC)) !== 0;
+  step.truthTable = truthTable(condition) ?? 0;
+  step.pcValue = pcValue;
   return step;
 }
 
 function prepareStep(machine: Machine, core: Core, instruction: Instruction): Step {
-  const { action, condition, location } = instruction;
-  const cost = core.timing.executed(action);
-  const step = new Step(instruction);
-  step.guarded = condition !== Condition.always || (usageOf(instruction).reads & (1 << PC)) !== 0;
-  step.truthTable = truthTable(condition);
-  step.pcValue = instruction.pcValue;
+  const { action, location } = instruction;
+  const cost = core.timing.executed(instruction);
+  const step = conditionalStep(instruction);
   step.cycles = core.cyclesAt(location, cost);
-  step.skippedCycles = core.cyclesAt(location, core.timing.skipped);
+  step.skippedCycles = core.cyclesAt(location, core.timing.skipped(instruction));
   switch (action.kind) {
     case "alu":
       setAlu(step, isSystemAction(action) ? { ...action, setsFlags: false } : action);
@@ -82,20 +98,32 @@ function prepareStep(machine: Machine, core: Core, instruction: Instruction): St
       setTransfer(step, instruction as Instruction<Transfer>);
       break;
     case "branch":
-      step.kind = StepKind.branch;
-      step.rn = action.base;
-      step.rightXor = action.offsetBytes;
-      step.rd = action.links ? LR : Slot.discard;
-      step.constant = instruction.next;
+      setBranch(step, instruction as Instruction<Branch>);
       break;
     case "branchExchange":
       step.kind = StepKind.exchange;
       step.rn = action.rm;
+      step.rd = action.links ? LR : Slot.discard;
+      step.constant = instruction.next;
       break;
-    default:
-      step.operation = operationFor(machine, instruction, cost, step.cycles);
+    default: {
+      const operation = operationFor(machine, instruction, step.cycles);
+      const saved = cost.saved === undefined ? undefined : evaluatorOf(machine.words, cost.saved);
+      step.operation = saved ? (cyclesLeft): number => (0 - saved() + operation(cyclesLeft)) | 0 : operation;
+    }
   }
   return step;
+}
+
+function setBranch(step: Step, { action, next, pcValue }: Instruction<Branch>): void {
+  const { base, offsetBytes, links, test } = action;
+  step.kind = test ? StepKind.branchOnRegister : StepKind.branch;
+  step.rn = test?.rn ?? base;
+  step.rightXor = offsetBytes;
+  step.rd = links ? LR : Slot.discard;
+  step.constant = test ? (pcValue + offsetBytes) | 0 : next;
+  // Its table is indexed by whether the register is not zero.
+  if (test) [step.guarded, step.truthTable] = [false, test.ifZero ? 0b01 : 0b10];
 }
 
 function setAlu(step: Step, { opcode, setsFlags, rd, rn, operand }: Alu): void {
@@ -113,6 +141,7 @@ function setTransfer(step: Step, instruction: Instruction<Transfer>): void {
   const { kind, widthBytes, signed, rt, rn, offset, subtracts, preIndexed, writesBack } = instruction.action;
   step.kind = kind === "store" ? StepKind.store : widthBytes === 4 ? StepKind.loadWord : StepKind.load;
   step.width = signed ? -widthBytes : widthBytes;
+  step.unalignedMask = instruction.unaligned === "rotates" ? 0 : widthBytes - 1;
   step.access = describeAccess(kind === "store" ? "write" : "read", widthBytes);
   step.rd = rt;
   step.rn = rn;
@@ -133,13 +162,13 @@ function setOperand(step: Step, operand: Operand, complemented: boolean): void {
   }
 }
 
-function operationFor(machine: Machine, instruction: Instruction, cost: Cost, cycles: number): Operation {
+function operationFor(machine: Machine, instruction: Instruction, cycles: number): Operation {
   const { action } = instruction;
   switch (action.kind) {
     case "multiply":
-      return multiplyOperation(machine.words, action, cost, cycles);
+      return multiplyOperation(machine.words, action, cycles);
     case "multiplyLong":
-      return multiplyLongOperation(machine.words, action, cost, cycles);
+      return multiplyLongOperation(machine.words, action, cycles);
     case "loadMultiple":
     case "storeMultiple": {
       const make = (form: typeof action): Operation =>
@@ -147,6 +176,10 @@ function operationFor(machine: Machine, instruction: Instruction, cost: Cost, cy
       const returns = action.kind === "loadMultiple" && action.registers.includes(PC);
       return action.privileged && !returns ? withUserRegisters(machine, action, make) : make(action);
     }
+    case "formula":
+      return formulaOperation(machine.words, action, cycles);
+    case "exclusive":
+      return exclusiveOperation(machine, action, cycles);
     case "swap":
       return swapOperation(machine, action, cycles);
     case "readStatus":

@@ -14,9 +14,9 @@ export const enum StepKind {
   store,
   branch,
   exchange,
+  /** CBZ and CBNZ. */
+  branchOnRegister,
   operation,
-  /** No instruction, but the look-up of the next one in the cache. */
-  fetch,
 }
 
 /** For `carryIn`: the C flag. For `carryOut`: what the shifter gives. */
@@ -32,6 +32,8 @@ export class Step {
   guarded = false;
   truthTable = 0;
   pcValue = 0;
+  /** 0 for a step that only prepares the next one: it looks that up in the cache, or readies the FPU. */
+  instructions = 1;
   cycles = 0;
   skippedCycles = 0;
   /** The inputs are `rn ^ leftXor` and `shift(rm) ^ rightXor`. That gives immediates and complements too. */
@@ -49,6 +51,8 @@ export class Step {
   carryOut = VARIABLE_CARRY;
   /** In bytes, and negative for a load that extends the sign. */
   width = 0;
+  /** An address with one of these bits needs `transferUnaligned`. */
+  unalignedMask = 0;
   /** From `describeAccess`. */
   access = 0;
   preIndexed = true;

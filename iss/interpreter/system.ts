@@ -1,7 +1,7 @@
 /** Instructions that touch the status registers or another mode's registers. */
 import type { ReadStatus, TransferMultiple, WriteStatus } from "../instruction.js";
 import { Slot } from "../memory/layout.js";
-import { Mode, Status } from "../registers.js";
+import { Mode } from "../registers.js";
 import type { Machine, Operation } from "./operation.js";
 import { operandValue } from "./shifter.js";
 
@@ -15,7 +15,7 @@ export function readStatusOperation({ words, registers }: Machine, action: ReadS
 export function writeStatusOperation({ words, registers }: Machine, action: WriteStatus, cycles: number): Operation {
   return () => {
     const value = operandValue(words, action.operand);
-    const mask = registers.mode === Mode.user ? action.mask & Status.flags : action.mask;
+    const mask = registers.mode === Mode.user ? action.mask & registers.flagBits : action.mask;
     if (action.saved) registers.savedStatus = (registers.savedStatus & ~mask) | (value & mask);
     else registers.writeStatus((registers.status & ~mask) | (value & mask));
     return cycles;

@@ -1,6 +1,14 @@
 /** Transfers of more than one item. An access that fails throws before anything changes. */
-import { storedBias, type Action, type Instruction, type Swap, type TransferMultiple } from "../instruction.js";
-import { describeAccess, STALLED } from "../memory/access.js";
+import { InstructionFault } from "../errors.js";
+import {
+  storedBias,
+  type Action,
+  type Exclusive,
+  type Instruction,
+  type Swap,
+  type TransferMultiple,
+} from "../instruction.js";
+import { AccessBits, describeAccess, STALLED } from "../memory/access.js";
 import { PAGE_BITS, PageFlag, Slot } from "../memory/layout.js";
 import type { Machine, Operation } from "./operation.js";
 import { operandValue } from "./shifter.js";
@@ -19,12 +27,51 @@ export function swapOperation({ words: r, port }: Machine, action: Swap, cycles:
   };
 }
 
+/**
+ * The core's own monitor does not look at addresses. On the bus, where others can write too, the store is also made only
+ * if the memory still holds what was loaded.
+ */
+export function exclusiveOperation({ words: r, port }: Machine, action: Exclusive, cycles: number): Operation {
+  const { widthBytes, rt, rn, offsetBytes, status } = action;
+  const bits = -1 >>> (32 - 8 * widthBytes);
+  const ifUnchanged = (old: number): number => (((old ^ r[Slot.exclusiveValue]) & bits) === 0 ? r[rt] : old);
+  return (cyclesLeft) => {
+    const address = (r[rn] + offsetBytes) | 0;
+    if (address & (widthBytes - 1)) throw new InstructionFault("unaligned", address >>> 0);
+    if (status !== undefined && r[Slot.exclusive] === 0) return ((r[status] = 1), cycles);
+    const compares = status !== undefined && (port.pageFlags[address >>> PAGE_BITS] & PageFlag.localRead) === 0;
+    const kind = compares ? "swap" : status === undefined ? "read" : "write";
+    port.core.modify = ifUnchanged;
+    const addedCycles = port.admit(
+      address,
+      describeAccess(kind, widthBytes) | (compares ? AccessBits.modifies : 0),
+      cyclesLeft,
+    );
+    if (addedCycles === STALLED) return STALLED;
+    const old = port.load(widthBytes, address);
+    r[Slot.exclusive] = Number(status === undefined);
+    if (status === undefined) return ((r[rt] = r[Slot.exclusiveValue] = old), cycles + addedCycles);
+    const signal = port.store(widthBytes, address, compares ? ifUnchanged(old) : r[rt]);
+    r[status] = Number(compares && old !== r[Slot.exclusiveValue]);
+    return cycles + addedCycles + signal;
+  };
+}
+
 export function multipleOperation(
   { words: r, port }: Machine,
   instruction: Instruction<TransferMultiple>,
   cycles: number,
 ): Operation {
-  const { kind, rn, registers, startOffsetBytes, writeBackBytes } = instruction.action;
+  const { kind, rn, registers, startOffsetBytes, writeBackBytes, index: indexing } = instruction.action;
+  const faultMask = instruction.unaligned === "faults" ? 3 : 0;
+  const indexBytes = (isUsed: boolean): number =>
+    isUsed ? (indexing!.subtracts ? -r[indexing!.rm] : r[indexing!.rm]) : 0;
+  const startAddress = (): number => {
+    const start = (r[rn] + (indexing ? indexBytes(indexing.preIndexed) : startOffsetBytes)) | 0;
+    if ((start & faultMask) !== 0) throw new InstructionFault("unaligned", start >>> 0);
+    return start;
+  };
+  const newBase = (): number => (r[rn] + (indexing ? indexBytes(indexing.writesBack) : writeBackBytes)) | 0;
   const { pageFlags } = port;
   const lastOffsetBytes = 4 * (registers.length - 1);
   const flagsOver = (start: number): number =>
@@ -32,10 +79,10 @@ export function multipleOperation(
   const access = describeAccess(kind === "loadMultiple" ? "read" : "write", 4, registers.length);
   if (kind === "loadMultiple") {
     return (cyclesLeft) => {
-      const start = (r[rn] + startOffsetBytes) | 0;
+      const start = startAddress();
       const addedCycles = flagsOver(start) & PageFlag.directRead ? 0 : port.admit(start, access, cyclesLeft);
       if (addedCycles === STALLED) return STALLED;
-      r[rn] = (r[rn] + writeBackBytes) | 0;
+      r[rn] = newBase();
       for (let index = 0; index < registers.length; index++) {
         r[registers[index]] = port.loadAlignedWord((start + 4 * index) | 0);
       }
@@ -44,7 +91,7 @@ export function multipleOperation(
   }
   const biases = registers.map((register) => storedBias(instruction, register));
   return (cyclesLeft) => {
-    const start = (r[rn] + startOffsetBytes) | 0;
+    const start = startAddress();
     let addedCycles = 0;
     let signal = 0;
     if ((flagsOver(start) & PageFlag.directWrite) === 0) {
@@ -56,7 +103,7 @@ export function multipleOperation(
     for (let index = 0; index < registers.length; index++) {
       signal |= port.store(4, (start + 4 * index) | 0, (r[registers[index]] + biases[index]) | 0);
     }
-    r[rn] = (r[rn] + writeBackBytes) | 0;
+    r[rn] = newBase();
     return cycles + addedCycles + signal;
   };
 }

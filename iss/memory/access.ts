@@ -9,11 +9,13 @@ export const enum AccessBits {
   translated = 4,
   /** `Slot.written` has not been filled. */
   lacksData = 8,
+  /** With `swaps`: what is written comes from the core's `modify`. */
+  modifies = 16,
 }
 
 export const enum AccessShift {
-  width = 4,
-  count = 7,
+  width = 5,
+  count = 8,
 }
 
 export function describeAccess(kind: "read" | "write" | "swap", widthBytes: number, count = 1): number {
@@ -39,6 +41,11 @@ export interface MemorySystem {
   access(address: number, access: number, cyclesLeft: number): number;
   /** A miss stalls the core before the instruction starts, so an interrupt can come between the two. */
   fetch(address: number, cyclesLeft: number): number;
+}
+
+/** The addresses that a core answers itself. Nothing in target memory or on the bus lies there. */
+export interface PrivateBus extends Pick<MemorySystem, "access"> {
+  claims(address: number): boolean;
 }
 
 export const enum FilterBits {

@@ -69,7 +69,20 @@ export const enum Slot {
   zero = 23,
   /** From here on, the words are the translator's. */
   translator = 24,
+  /** Zero while an engine runs, and between IT blocks. From here to `written`, translated code keeps nothing in locals. */
+  itState = 48,
+  /** The Q flag, as 0 or 1, and the four GE flags. */
+  saturated = 49,
+  greaterOrEqual = 50,
+  /** 1 from LDREX until STREX, CLREX or an exception, and what it has loaded. */
+  exclusive = 51,
+  exclusiveValue = 52,
+  fpscr = 53,
+  /** Not zero while a floating-point instruction can just run. See `ExceptionModel.prepareFpu`. */
+  fpuReady = 54,
+  /** The bits of s0 to s31. */
+  float = 64,
   /** The items that an instruction is about to write, for the `MemorySystem`. */
-  written = 48,
-  count = 64,
+  written = 96,
+  count = 128,
 }

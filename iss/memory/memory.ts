@@ -37,6 +37,8 @@ export interface MemoryOptions {
   cachesCode?: boolean;
   /** Makes `undoLog`, and so no store is direct. */
   logsStores?: boolean;
+  /** A test that only direct addresses pass, and nearly all that the program uses. */
+  directTest?: MaskTest;
 }
 
 /** The target's 4 GiB. A target address is an offset into `wasm`. */
@@ -64,7 +66,7 @@ export class TargetMemory {
 
   constructor(
     readonly regions: readonly Region[],
-    { devices = [], cachesCode = false, logsStores = false }: MemoryOptions = {},
+    { devices = [], cachesCode = false, logsStores = false, directTest }: MemoryOptions = {},
   ) {
     const { buffer } = this.wasm;
     this.privateBase = freeWindow([...regions, ...devices]);
@@ -93,7 +95,7 @@ export class TargetMemory {
     }
     const [read, write] = [PageFlag.directRead, PageFlag.directWrite].map((flag) => {
       const chosen = regions.filter((region) => flagsOf(region, logsStores) & flag);
-      return { regions: chosen, test: maskTest(chosen) };
+      return { regions: chosen, test: directTest ?? maskTest(chosen) };
     });
     this.direct = { read, write };
   }

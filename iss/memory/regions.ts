@@ -27,6 +27,20 @@ export function windowsAround(addresses: readonly number[]): Region[] {
   return [...windows].map((window) => ({ baseAddress: window * WINDOW_BYTES, sizeBytes: WINDOW_BYTES }));
 }
 
+export function withoutSpan(regions: readonly Region[], hole: Span): Region[] {
+  const holeEnd = hole.baseAddress + hole.sizeBytes;
+  return regions.flatMap((region) => {
+    const [start, end] = [region.baseAddress, region.baseAddress + region.sizeBytes];
+    const parts = [
+      [start, Math.min(end, hole.baseAddress)],
+      [Math.max(start, holeEnd), end],
+    ];
+    return parts
+      .filter(([from, to]) => from < to)
+      .map(([from, to]) => ({ ...region, baseAddress: from, sizeBytes: to - from }));
+  });
+}
+
 /** Exists if the spans hold all the combinations of the bits in which their addresses differ. */
 export function maskTest(spans: readonly Span[]): MaskTest | undefined {
   if (spans.length === 0) return undefined;

@@ -1,7 +1,8 @@
 /** The cycle counts of the ARM7TDMI's three-stage pipeline. */
 import type { Action } from "../instruction.js";
+import { Terms, word } from "../term.js";
 import { writesPc } from "../usage.js";
-import type { Cost, TimingModel } from "./model.js";
+import type { ClassicTiming, Cost } from "./model.js";
 
 /** Every instruction fetches one more while it executes. */
 const FETCH: Cost = { fetchN: 0, fetchS: 1, dataN: 0, dataS: 0, internal: 0 };
@@ -12,9 +13,11 @@ const FETCH_AFTER_STORE: Cost = { ...FETCH, fetchN: 1, fetchS: 0 };
 const MULTIPLIER_CYCLES = 4;
 const MULTIPLIER_BITS_LOG2 = 3;
 
-export const ARM7TDMI: TimingModel = {
-  executed: (action) => (writesPc(action) ? withRefill(beforeRefill(action)) : beforeRefill(action)),
-  skipped: FETCH,
+export const ARM7TDMI: ClassicTiming = {
+  thumbFetchBytes: 2,
+  executed: ({ action }) => (writesPc(action) ? withRefill(beforeRefill(action)) : beforeRefill(action)),
+  skipped: () => FETCH,
+  hostCall: withRefill(FETCH),
   exceptionEntry: withRefill(FETCH),
 };
 
@@ -47,15 +50,19 @@ function beforeRefill(action: Action): Cost {
       return FETCH;
     case "softwareInterrupt":
       return withRefill(FETCH);
-    case "halt":
-    case "undefined":
-    case "unpredictable":
+    default:
       // The core waits a cycle for a coprocessor to claim the instruction.
       return withRefill({ ...FETCH, internal: 1 });
   }
 }
 
+/** A cycle is saved for each leading byte that only extends the rest. The lowest always takes its cycle. */
 function multiply(register: number, signed: boolean, extraCycles: number): Cost {
-  const earlyTermination = { register, signed, groupBitsLog2: MULTIPLIER_BITS_LOG2 };
-  return { ...FETCH, internal: MULTIPLIER_CYCLES + extraCycles, earlyTermination };
+  const { clz, or, shrS, shrU, xor } = Terms;
+  const magnitude = signed ? xor(word(register), shrS(word(register), 31)) : word(register);
+  return {
+    ...FETCH,
+    internal: MULTIPLIER_CYCLES + extraCycles,
+    saved: shrU(clz(or(magnitude, 1)), MULTIPLIER_BITS_LOG2),
+  };
 }

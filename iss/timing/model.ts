@@ -1,4 +1,5 @@
-import type { Action } from "../instruction.js";
+import type { Instruction } from "../instruction.js";
+import type { Term } from "../term.js";
 
 /** Non-sequential (N), sequential (S) and internal (I) cycles. Fetches and data accesses are kept apart. */
 export interface Cost {
@@ -10,33 +11,39 @@ export interface Cost {
   internal: number;
   /** Whether one N and one S of the fetches are at a jump's destination. */
   refills?: boolean;
-  earlyTermination?: EarlyTermination;
+  /** The cycles that early termination saves, from the registers before the instruction. */
+  saved?: Term;
 }
 
-/** One internal cycle is saved for each group of leading bits of a register that only extend the rest. */
-export interface EarlyTermination {
-  register: number;
-  /** Whether leading ones count, as well as zeros. */
-  signed: boolean;
-  /** The group is `2 ** groupBitsLog2` bits long. */
-  groupBitsLog2: number;
-}
-
-/** The only place that knows what anything costs on a core. */
+/**
+ * The only place that knows what anything costs on a core. A cost may depend on the instruction's `successor` and on
+ * that one's, but never on what has run before. It may be zero only if the successor's is not.
+ */
 export interface TimingModel {
-  executed(action: Action): Cost;
+  thumbFetchBytes: number;
+  executed(instruction: Instruction): Cost;
   /** An instruction whose condition fails. */
-  skipped: Cost;
+  skipped(instruction: Instruction): Cost;
+  /** A trap that the host serves. */
+  hostCall: Cost;
+  /** What an unaligned access adds, on a core that splits it. Only the two lowest bits of the address count. */
+  unalignedCycles?(widthBytes: number, address: number): number;
+}
+
+export interface ClassicTiming extends TimingModel {
   /** From the end of an instruction to the first one of an interrupt's or abort's handler. */
   exceptionEntry: Cost;
+}
+
+export interface MProfileTiming extends TimingModel {
+  /**
+   * `entry` lasts until the handler's first instruction starts. `return` and `tailChain` follow the jump to EXC_RETURN,
+   * which costs what any jump of its kind costs. `floatContext` is for storing or loading the FPU's registers.
+   */
+  exceptionCycles: { entry: number; return: number; tailChain: number; floatContext: number };
 }
 
 /** On memory without wait states, and before early termination. */
 export function cyclesOf(cost: Cost): number {
   return cost.fetchN + cost.fetchS + cost.dataN + cost.dataS + cost.internal;
-}
-
-/** The lowest group always takes its cycle. */
-export function cyclesSaved(value: number, signed: boolean, groupBitsLog2: number): number {
-  return Math.clz32((signed ? value ^ (value >> 31) : value) | 1) >> groupBitsLog2;
 }

@@ -13,7 +13,9 @@ export class Payload {
   /** False if every beat has the same address, as for a FIFO. */
   increments = true;
   /** An item for each beat, in the low bits. The others are zero after a read, and ignored in a write. */
-  data: Int32Array = new Int32Array(16);
+  data: Int32Array = new Int32Array(32);
+  /** For a `swap` that works out what it writes from what it has read. */
+  modify: ((old: number) => number) | undefined = undefined;
   response: Response = "ok";
   /** The number of the core in its platform, for registers that are banked; -1 for other masters. */
   core = -1;

@@ -39,7 +39,9 @@ export const Local = {
   address: 26,
   temporary: 27,
   amount: 28,
-  wide: 29,
+  /** For a value on its way to a word that has no local. */
+  stored: 29,
+  wide: 30,
 } as const;
 
 export const LOCALS: readonly ValueType[] = [
@@ -61,7 +63,9 @@ export const StateWord = {
 /** The counter holds the cycles left above these bits, and counts instructions down in them. One subtraction does both. */
 export const COUNTER_SHIFT = 22;
 /** Where paths meet, the counter may be put back by as many instructions as a region holds. That must not carry. */
-export const MAX_NATIVE_CYCLES = 2 ** COUNTER_SHIFT - 2 ** 14;
+export const MAX_NATIVE_INSTRUCTIONS = 2 ** COUNTER_SHIFT - 2 ** 14;
+/** Of two instructions, one may take no time. */
+export const MAX_NATIVE_CYCLES = MAX_NATIVE_INSTRUCTIONS / 2;
 
 export function counterValue(cycles: number, instructions = 0): number {
   return cycles * 2 ** COUNTER_SHIFT + instructions;

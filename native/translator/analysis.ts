@@ -1,8 +1,8 @@
 /** What the emitter must know of a node before it gets there. */
 import { Condition } from "../../iss/conditions.js";
 import type { Core } from "../../iss/core.js";
-import { PC, SP } from "../../iss/instruction.js";
-import { accessesMemory, ALL_RESOURCES, FLAGS, usageOf, type ResourceMask } from "../../iss/usage.js";
+import { PC, SP, type Action } from "../../iss/instruction.js";
+import { accessesMemory, ALL_RESOURCES, FLAGS, usageOf, usesFpu, type ResourceMask } from "../../iss/usage.js";
 import { targetsOf, type Node } from "./graph.js";
 import { classifyEdge, type Structure } from "./structure.js";
 
@@ -80,16 +80,22 @@ function summarise({ instructions, jump }: Node, core: Core): Summary {
     reads |= needed;
     writes |= usage.writes;
     live |= needed & ~overwrites;
-    observed |= (accessesMemory(action) ? ALL_RESOURCES : needed) & ~overwrites;
+    observed |= (mayExitBefore(action) ? ALL_RESOURCES : needed) & ~overwrites;
     if (always) overwrites |= usage.writes & ~(usage.mayKeep ?? 0);
     usesStack ||= accessesMemory(action) && action.rn === SP;
+    // One that takes no time still needs some of the budget to start.
     cycles += Math.max(
-      core.cyclesAt(location, core.timing.executed(action)),
-      core.cyclesAt(location, core.timing.skipped),
+      1,
+      core.cyclesAt(location, core.timing.executed(instruction)),
+      core.cyclesAt(location, core.timing.skipped(instruction)),
     );
   }
   const unknown = { marginCycles: 0, predecessorCount: 0, labelled: false, heirs: [] };
   return { reads, writes, usesStack, live, observed, overwrites, cycles, ...unknown };
+}
+
+function mayExitBefore(action: Action): boolean {
+  return accessesMemory(action) || usesFpu(action) || (action.kind === "formula" && action.divisor !== undefined);
 }
 
 function propagate(lastFirst: Summary[]): void {

@@ -86,7 +86,9 @@ class Explorer {
       this.used.add(block);
       const node = nodes.get(location)!;
       const { instructions, flow, end } = block;
-      const cut = instructions.findIndex((instruction, index) => index > 0 && nodes.has(instruction.location));
+      const cut = instructions.findIndex(
+        ({ location, itState }, index) => index > 0 && itState === 0 && nodes.has(location),
+      );
       if (cut > 0) {
         node.instructions = instructions.slice(0, cut);
         node.straight = target(instructions[cut].location);

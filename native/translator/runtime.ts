@@ -5,7 +5,7 @@ import { Area, Slot } from "../../iss/memory/layout.js";
 import { Code } from "../wasm/code.js";
 import { encodeModule } from "../wasm/module.js";
 import { MemoryOp, Op, Type } from "../wasm/opcodes.js";
-import { COUNTER_SHIFT, exitCode, Local, LOCALS, MAX_NATIVE_CYCLES, NOT_A_LOCATION, RuntimeSite } from "./abi.js";
+import { COUNTER_SHIFT, exitCode, Local, LOCALS, MAX_NATIVE_INSTRUCTIONS, NOT_A_LOCATION, RuntimeSite } from "./abi.js";
 import { StateWord, TypeIndex, TYPES, type Import } from "./abi.js";
 import { admit, ADMIT_LOCALS } from "./admit.js";
 import { FlagForm, FlagIndex, pushLazyFlag } from "./flag-forms.js";
@@ -61,7 +61,7 @@ export class Runtime {
       tableSize: 0,
     });
     const access = (address: number, description: number, cyclesLeft: number): number =>
-      system!.access(address, description, cyclesLeft);
+      core.accessBeyond(address, description, cyclesLeft);
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
       host: { memory: memory.wasm, access },
     });
@@ -173,7 +173,7 @@ function enter(stateAddress: number): Code {
   code.i32(0).i32(0).access(MemoryOp.load, address(Slot.flags));
   code.with(Op.mul, 0x00204081).with(Op.and, LOW_BIT_OF_EACH_BYTE).access(MemoryOp.store, address(StateWord.flagTags));
 
-  code.get(budgetCycles).op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).i64(MAX_NATIVE_CYCLES).op(Op.or64);
+  code.get(budgetCycles).op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).i64(MAX_NATIVE_INSTRUCTIONS).op(Op.or64);
   code.i32(0).get(label).get(regionSlot).callIndirect(TypeIndex.region).set(next).set(counter);
   const again = code.loop();
   code.get(next).with(Op.and, 3).with(Op.ne, NOT_A_LOCATION).if();
@@ -189,7 +189,7 @@ function enter(stateAddress: number): Code {
   code.op(Op.or).op(Op.or).op(Op.or).access(MemoryOp.store, address(Slot.flags));
   code.i32(0).get(counter).i64(COUNTER_SHIFT).op(Op.shrU64).op(Op.wrap);
   code.access(MemoryOp.store, address(StateWord.cyclesLeft));
-  code.i32(0).i32(MAX_NATIVE_CYCLES).get(counter).op(Op.wrap);
+  code.i32(0).i32(MAX_NATIVE_INSTRUCTIONS).get(counter).op(Op.wrap);
   code.with(Op.and, 2 ** COUNTER_SHIFT - 1).op(Op.sub);
   code.access(MemoryOp.store, address(StateWord.instructions));
   return code.get(next);

@@ -2,6 +2,7 @@
 import type { Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
 import { addressOf, type Location } from "../../iss/instruction.js";
+import { Slot } from "../../iss/memory/layout.js";
 import { MAX_NATIVE_CYCLES, regionSlotOf, RuntimeSite, siteOf, StateWord } from "./abi.js";
 import { discover, type Discovery, type DiscoveryRules } from "./discover.js";
 import type { ExitSite } from "./emit/emitter.js";
@@ -75,7 +76,8 @@ export class Translator {
   /** A way into translated code at `block`, made now if the block is hot. If `eager`, new code counts as hot. */
   entryFor(block: Block, eager: boolean, budgetCycles: number): Entry | undefined {
     if (block.heat < (eager ? 0 : this.hotRuns) || budgetCycles < MIN_BUDGET_CYCLES) return undefined;
-    const { location } = block;
+    const [{ location, itState }] = block.instructions;
+    if (itState !== 0) return undefined;
     let entry = this.regions.entryAt(location);
     if (!entry) {
       this.timed(() => this.translateAround(block, eager));
@@ -106,6 +108,7 @@ export class Translator {
     if (site.reason === "jumped") return core.isWatchedReturn(core.registers.location) ? "returned" : "elsewhere";
     if (site.reason === "table") this.history.noteTableJump(site.location, core.registers.location);
     else core.registers.location = site.location;
+    core.words[Slot.itState] = site.itState;
     if (site.reason !== "budget" && site.reason !== "system") this.noteMiss(region, site);
     return site.reason === "budget" || site.reason === "table" ? "elsewhere" : "needsInterpreter";
   }

@@ -56,7 +56,7 @@ const COSTS: [line: string, N: number, S: number, I: number][] = [
 
 test.each(COSTS)("%s takes %iN + %iS + %iI", (line, N, S, I) => {
   const [digits] = line.split(" ");
-  const cost = ARM7TDMI.executed(decode(parseInt(digits, 16), Number(digits.length === 4)).action);
+  const cost = ARM7TDMI.executed(decode(parseInt(digits, 16), Number(digits.length === 4), { architecture: "ARMv4T" }));
   expect([cost.fetchN + cost.dataN, cost.fetchS + cost.dataS, cost.internal]).toEqual([N, S, I]);
 });
 

@@ -44,7 +44,7 @@ function prepare(rig: Rig, lines: string[], setup: Setup) {
   registers.savedStatus = setup.spsr ?? 0;
   registers.location = CODE + Number(isThumb(lines[0]));
   for (let number = 0; number < 15; number++) words[number] = setup[`r${number}`] ?? 0;
-  for (const line of setup.interrupts ?? []) core.setInterrupt(line, true);
+  for (const line of setup.interrupts ?? []) core.exceptions.setInterrupt(line, true);
   [core.cycles, core.instructions] = [0, 0];
 }
 

@@ -1,13 +1,12 @@
 /** Machine code from the decoder's own tables. */
 import { decode } from "../../iss/decoder.js";
-import { ARM_ENCODINGS } from "../../iss/encodings/arm.js";
 import { matches, type Encoding, type Fields } from "../../iss/encodings/encoding.js";
-import { THUMB_ENCODINGS } from "../../iss/encodings/thumb.js";
+import { ENCODINGS } from "../../iss/encodings/table.js";
 import type { Random } from "./random.js";
 
 export const ALWAYS = 14;
 
-export const encodingsOf = (thumb: boolean) => (thumb ? THUMB_ENCODINGS : ARM_ENCODINGS);
+export const encodingsOf = (thumb: boolean) => ENCODINGS.ARMv4T[thumb ? "thumb" : "arm"];
 
 function rowNamed(thumb: boolean, name: string) {
   const row = encodingsOf(thumb).find((each) => each.name === name);
@@ -39,7 +38,7 @@ export function randomInstruction(random: Random, thumb: boolean, name: string, 
   const fieldBits = withFields(row, 0, Object.fromEntries(row.fields.map(({ letter }) => [letter, -1])));
   for (;;) {
     const word = withFields(row, row.value | (random.word() & fieldBits), choose());
-    if (matches(row, word)) return decode(word, Number(thumb));
+    if (matches(row, word)) return decode(word, Number(thumb), { architecture: "ARMv4T" });
   }
 }
 

@@ -6,11 +6,13 @@ import { GuestFault } from "../../iss/errors.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
 import { windowsAround } from "../../iss/memory/regions.js";
 import { Mode } from "../../iss/registers.js";
-import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
+import { cpuNamed } from "../../iss/cpus.js";
 import { timedCore } from "./timed-core.js";
 
 export interface RigOptions {
   policy: Policy;
+  /** Default: arm7tdmi. */
+  cpu?: string;
   hotRuns?: number;
   /** Addresses whose windows are RAM. */
   ram?: number[];
@@ -26,12 +28,21 @@ export class Rig {
   readonly processor: Processor;
   private readonly trace: (() => unknown) | undefined;
 
-  constructor({ policy, hotRuns, ram = [0], memory, abortsOnUnmapped = true, timingSeed }: RigOptions) {
-    if (timingSeed === undefined) this.core = new Core(memory ?? new TargetMemory(windowsAround(ram)), ARM7TDMI);
-    else ({ core: this.core, trace: this.trace } = timedCore(ram, timingSeed));
+  constructor({
+    cpu = "arm7tdmi",
+    policy,
+    hotRuns,
+    ram = [0],
+    memory,
+    abortsOnUnmapped = true,
+    timingSeed,
+  }: RigOptions) {
+    if (timingSeed === undefined) this.core = new Core(memory ?? new TargetMemory(windowsAround(ram)), cpuNamed(cpu));
+    else ({ core: this.core, trace: this.trace } = timedCore(ram, timingSeed, cpu));
     this.processor = new Processor(this.core, {
-      // HLT ends a run, and takes no time.
-      serveTrap: ({ action }) => (action.kind === "halt" ? "exit" : undefined),
+      // HLT or `bkpt 0xff` ends a run, and takes no time.
+      serveTrap: ({ action }) =>
+        action.kind === "halt" || (action.kind === "breakpoint" && action.comment === 0xff) ? "exit" : undefined,
       abortsOnUnmapped,
       hotRuns,
     });

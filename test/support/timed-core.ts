@@ -5,7 +5,7 @@ import { AccessBits, countOf, STALLED, widthOf } from "../../iss/memory/access.j
 import { PageFlag, Slot, WINDOW_BYTES } from "../../iss/memory/layout.js";
 import { TargetMemory, UnmappedAccess } from "../../iss/memory/memory.js";
 import { windowsAround } from "../../iss/memory/regions.js";
-import { ARM7TDMI } from "../../iss/timing/arm7tdmi.js";
+import { cpuNamed } from "../../iss/cpus.js";
 import { CachePort, Reference } from "../../kernel/hardware/cache/cache-port.js";
 import { Cache } from "../../kernel/hardware/cache/cache.js";
 import { REPLACEMENTS, type CacheShape } from "../../kernel/hardware/cache/shape.js";
@@ -32,7 +32,7 @@ export function randomShape(random: Random, more: Partial<CacheShape> = {}): Cac
   };
 }
 
-export function timedCore(ram: number[], seed: number) {
+export function timedCore(ram: number[], seed: number, cpu: string) {
   const random = new Random(seed);
   const unified = random.chance(0.2) ? [new Cache(randomShape(random))] : undefined;
   const [instructions, data] = [0, 1].map(
@@ -46,7 +46,7 @@ export function timedCore(ram: number[], seed: number) {
       : undefined,
   }));
   const memory = new TargetMemory(regions, { cachesCode: instructions.length > 0, logsStores: random.chance(0.2) });
-  const core = new Core(memory, ARM7TDMI);
+  const core = new Core(memory, cpuNamed(cpu));
   const port = new CachePort(instructions, data, []);
   addFilters(core, port, true);
 

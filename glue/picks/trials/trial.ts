@@ -34,7 +34,7 @@ export class Trial {
   readonly hostCalls: HostCallLog;
   private readonly callNumber: number;
   private readonly startWords: Int32Array;
-  private readonly startStatus: number;
+  private readonly restoreRegisters: () => void;
   private readonly startCycles: number;
   private readonly startInstructions: number;
   private readonly dryJournal: Journal;
@@ -55,7 +55,7 @@ export class Trial {
     heap?.begin();
     this.callNumber = callee.calls + 1;
     this.startWords = words.slice(0, Slot.next + 1);
-    this.startStatus = core.registers.status;
+    this.restoreRegisters = core.registers.snapshot();
     this.startCycles = core.cycles;
     this.startInstructions = core.instructions;
     this.lowestStackPointer = words[SP] >>> 0;
@@ -78,8 +78,7 @@ export class Trial {
     this.dryResult = this.result();
     this.calledBackCycles = core.cycles - this.startCycles;
     this.dryJournal.undo();
-    core.registers.writeStatus(this.startStatus);
-    core.words.set(this.startWords);
+    this.restoreRegisters();
     core.cycles = this.startCycles;
     core.instructions = this.startInstructions;
     core.memory.journal = this.verifies ? this.ownJournal : undefined;

@@ -44,7 +44,7 @@ export function transferBeat(mapping: Mapping, payload: Payload, beat: number, s
   const offset = payload.address - mapping.baseAddress;
   if (payload.command === "swap" && beat === 1) {
     const oldValue = payload.data[0];
-    payload.data[0] = swapValue;
+    payload.data[0] = payload.modify?.(oldValue) ?? swapValue;
     payload.response = target.access(offset, true, payload, 0);
     payload.data[0] = oldValue;
   } else {

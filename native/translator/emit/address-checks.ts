@@ -5,7 +5,7 @@ import type { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
-import { directFlag, emitAdmitIf, type Access } from "./memory-timing.js";
+import { directFlag, emitAdmitIf, subtractFromCounter, type Access } from "./memory-timing.js";
 import type { Range } from "./state.js";
 
 const GRANULE_BYTES = 1 << GRANULE_BITS;
@@ -19,8 +19,11 @@ export function checkAccess(emitter: Emitter, access: Access, awkward: boolean):
   const { code, core } = emitter;
   const { location, widthBytes, spanBytes, writes } = access;
   const direct = core.memory.direct[writes ? "write" : "read"];
-  const admits = core.system !== undefined && (direct.regions.length === 0 || emitter.rules.isAwkward(location));
-  const alignmentMask = awkward ? 0 : widthBytes - 1;
+  const admits =
+    (core.system ?? core.privateBus) !== undefined &&
+    (direct.regions.length === 0 || emitter.rules.isAwkward(location));
+  const alignmentMask = awkward && access.unaligned !== "faults" ? 0 : widthBytes - 1;
+  if (awkward && access.unaligned === "splits" && widthBytes > 1) payIfUnaligned(emitter, access);
   if (admits) code.get(Local.address).with(Op.and, alignmentMask);
   else pushIsNotDirect(emitter, access, 0, alignmentMask);
   if (spanBytes > widthBytes) {
@@ -45,6 +48,31 @@ export function checkAccess(emitter: Emitter, access: Access, awkward: boolean):
   else pushIsNotDirect(emitter, access, 0, 0);
   if (spanBytes > widthBytes) pushIsNotDirect(emitter, access, spanBytes - widthBytes, 0).op(Op.or);
   emitAdmitIf(emitter, access);
+}
+
+/** An unaligned access must be direct at both ends and far from code. It then passes the usual checks too. */
+function payIfUnaligned(emitter: Emitter, access: Access): void {
+  const { code, core } = emitter;
+  const { location, widthBytes, writes } = access;
+  code
+    .get(Local.address)
+    .with(Op.and, widthBytes - 1)
+    .if();
+  pushIsNotDirect(emitter, access, 0, 0);
+  pushIsNotDirect(emitter, access, widthBytes - 1, 0).op(Op.or);
+  if (writes) {
+    pushCodeMarks(emitter, widthBytes - 1);
+    code.op(Op.or);
+  }
+  emitter.exitIf("system", location);
+  const bytePerOffset = [1, 2, 3].reduce(
+    (table, offset) => table | (core.timing.unalignedCycles!(widthBytes, offset) << (8 * offset)),
+    0,
+  );
+  code.get(Local.counter).i32(bytePerOffset).get(Local.address).with(Op.shl, 3).op(Op.shrU).with(Op.and, 0xff);
+  subtractFromCounter(emitter);
+  code.end();
+  emitter.mayOverspend = true;
 }
 
 /** For a constant address in its local, known to be aligned and direct. */
@@ -94,9 +122,14 @@ function pushIsNotDirect(
   return alignmentMask === 0 ? code : code.get(Local.address).with(Op.and, alignmentMask).op(Op.or);
 }
 
-/** The marks of the granules from the address to `reachBytes` past it, and perhaps of one more. */
+/** The marks of the granules from the address to `reachBytes` past it, and perhaps of some more. */
 function pushCodeMarks({ code, core: { memory } }: Emitter, reachBytes: number): void {
   const opcode = reachBytes === 0 ? MemoryOp.load8U : reachBytes <= GRANULE_BYTES ? MemoryOp.load16U : MemoryOp.load;
   code.get(Local.address).with(Op.shrU, GRANULE_BITS);
-  code.access(opcode, memory.privateBase + Area.codeMarks);
+  if (reachBytes <= 3 * GRANULE_BYTES) code.access(opcode, memory.privateBase + Area.codeMarks);
+  else
+    code
+      .access(MemoryOp.load64, memory.privateBase + Area.codeMarks)
+      .i64(0)
+      .op(Op.ne64);
 }

@@ -3,7 +3,7 @@ import { ALL_FLAGS } from "../../../iss/conditions.js";
 import { isArithmetic, isComparison, type Alu, type AluOpcode, type Instruction } from "../../../iss/instruction.js";
 import type { ReadStatus, WriteStatus } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
-import { Status } from "../../../iss/registers.js";
+import { SATURATED_BIT, Status } from "../../../iss/registers.js";
 import { FLAGS, shifterSetsCarry } from "../../../iss/usage.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
@@ -14,7 +14,7 @@ import { constantOperand, pushOperand, setShifterCarry } from "./shifter.js";
 
 // prettier-ignore
 const OPS: Partial<Record<AluOpcode, number>> = {
-  and: Op.and, tst: Op.and, bic: Op.and, eor: Op.xor, teq: Op.xor, orr: Op.or,
+  and: Op.and, tst: Op.and, bic: Op.and, eor: Op.xor, teq: Op.xor, orr: Op.or, orn: Op.or,
   add: Op.add, cmn: Op.add, adc: Op.add, sub: Op.sub, cmp: Op.sub, rsb: Op.sub, sbc: Op.add, rsc: Op.add,
 };
 
@@ -39,6 +39,7 @@ export function emitSelectingAlu(emitter: Emitter, action: Alu, condition: numbe
 export function emitReadStatus(emitter: Emitter, { action, thumb }: Instruction<ReadStatus>): void {
   emitter.load(FLAGS);
   emitter.code.i32(0).access(MemoryOp.load, emitter.stateAddress(Slot.control));
+  emitter.push(Slot.saturated).with(Op.shl, SATURATED_BIT).op(Op.or);
   if (thumb) emitter.code.with(Op.or, Status.thumb);
   for (const flag of Object.values(FlagIndex)) {
     pushFlag(emitter, flag).with(Op.shl, FLAGS_IN_STATUS_SHIFT + flag);
@@ -50,6 +51,10 @@ export function emitReadStatus(emitter: Emitter, { action, thumb }: Instruction<
 /** Only for the flags field. */
 export function emitWriteStatus(emitter: Emitter, { mask, operand }: WriteStatus): void {
   if (mask === 0) return;
+  if (mask & (1 << SATURATED_BIT)) {
+    pushOperand(emitter, operand).with(Op.shrU, SATURATED_BIT).with(Op.and, 1);
+    emitter.pop(Slot.saturated);
+  }
   for (const flag of Object.values(FlagIndex)) {
     pushOperand(emitter, operand).with(Op.shrU, FLAGS_IN_STATUS_SHIFT + flag);
     emitter.code.with(Op.and, 1);
@@ -74,7 +79,8 @@ function pushResult(emitter: Emitter, action: Alu): void {
   pushOperand(emitter, operand);
   if (reversed) emitter.push(rn);
   // Subtracting with a borrow is adding the complement with a carry.
-  if (opcode === "bic" || opcode === "mvn" || opcode === "sbc" || opcode === "rsc") code.with(Op.xor, -1);
+  if (opcode === "bic" || opcode === "orn" || opcode === "mvn" || opcode === "sbc" || opcode === "rsc")
+    code.with(Op.xor, -1);
 
   if (opcode === "adc" || opcode === "sbc" || opcode === "rsc") {
     addWithCarry(emitter, setsFlags);

@@ -1,6 +1,6 @@
 import { setBits } from "../../../iss/bits.js";
 import type { Core } from "../../../iss/core.js";
-import { PC, type Location } from "../../../iss/instruction.js";
+import { PC, type Instruction, type Location } from "../../../iss/instruction.js";
 import { ALL_RESOURCES, FLAGS, FLAGS_SHIFT, type ResourceMask } from "../../../iss/usage.js";
 import { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
@@ -19,6 +19,7 @@ export type ExitReason = "budget" | "cold" | "system" | "access" | "stack" | "ta
 export interface ExitSite {
   reason: ExitReason;
   location: Location;
+  itState: number;
   cycles: number;
   instructions: number;
 }
@@ -40,6 +41,8 @@ export class Emitter {
   state = new State();
   /** That of the node being written. */
   marginCycles = 0;
+  /** An exit before or after it may lie inside an IT block. None does that follows a jump. */
+  instruction: Instruction | undefined = undefined;
   /** Whether the instruction being written may take cycles that the margin does not cover. */
   mayOverspend = false;
 
@@ -56,7 +59,9 @@ export class Emitter {
     return this.state.constants[register];
   }
 
+  /** These two also take the words that have no local. */
   push(register: number): Code {
+    if (register > PC) return this.code.i32(0).access(MemoryOp.load, this.stateAddress(register));
     const constant = this.constant(register);
     if (constant !== undefined) return this.code.i32(constant);
     if (register !== PC) this.load(1 << register);
@@ -65,6 +70,10 @@ export class Emitter {
 
   /** Takes the value from the stack. A value for PC is only noted; the node's end jumps to it. */
   pop(register: number, constant?: number): void {
+    if (register > PC) {
+      this.code.set(Local.stored).i32(0).get(Local.stored).access(MemoryOp.store, this.stateAddress(register));
+      return;
+    }
     this.code.set(Local.firstResource + register);
     this.state.constants[register] = constant;
     if (register !== PC) this.markWritten(1 << register);
@@ -135,9 +144,11 @@ export class Emitter {
   /** Leaves translated code with exact state. */
   exit(reason: ExitReason, location: Location): void {
     this.flush();
+    const { instruction } = this;
     const site = this.sites.push({
       reason,
       location,
+      itState: (location === instruction?.next ? instruction.nextItState : instruction?.itState) ?? 0,
       cycles: this.state.cycles,
       instructions: this.state.instructions,
     });

@@ -1,6 +1,6 @@
 /** Flags and conditions. Sets of flags are nibbles here. */
 import { setBits } from "../../../iss/bits.js";
-import { ALL_FLAGS, Condition, Flag, flagsReadBy } from "../../../iss/conditions.js";
+import { ALL_FLAGS, Condition, Flag, flagsReadBy, registerTestedBy } from "../../../iss/conditions.js";
 import { FLAGS_SHIFT } from "../../../iss/usage.js";
 import type { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
@@ -75,6 +75,8 @@ export function popCarryIfShifted(emitter: Emitter): void {
 
 export function pushCondition(emitter: Emitter, condition: number): void {
   const { code } = emitter;
+  const tested = registerTestedBy(condition);
+  if (tested !== undefined) return void emitter.push(tested).with(condition & 1 ? Op.ne : Op.eq, 0);
   const reads = flagsReadBy(condition);
   emitter.load(reads << FLAGS_SHIFT);
   const comparison = COMPARISONS[condition & ~1];

@@ -1,24 +1,28 @@
 /** One instruction, with its condition and its cost. A jump only leaves its destination in PC's local. */
 import { Condition } from "../../../iss/conditions.js";
 import { LR, PC, SP, type Branch, type Instruction } from "../../../iss/instruction.js";
-import { cyclesOf } from "../../../iss/timing/model.js";
-import { FLAGS_SHIFT, stackAdjustmentBytes, usageOf } from "../../../iss/usage.js";
+import { Slot } from "../../../iss/memory/layout.js";
+import { FLAGS_SHIFT, stackAdjustmentBytes, usageOf, usesFpu } from "../../../iss/usage.js";
 import { Op } from "../../wasm/opcodes.js";
 import { emitAlu, emitReadStatus, emitSelectingAlu, emitWriteStatus } from "./alu.js";
 import type { Emitter } from "./emitter.js";
 import { evaluateFlags, pushCondition } from "./flags.js";
+import { emitFormula, emitSavedCycles } from "./formula.js";
 import { emitFetch } from "./memory-timing.js";
-import { emitEarlyTermination, emitMultiply, emitMultiplyLong } from "./multiply.js";
+import { emitMultiply, emitMultiplyLong } from "./multiply.js";
 import { UNCHECKED } from "./state.js";
-import { emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
+import { emitExclusive, emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
 
 /** For an instruction that does not jump. */
 export function emitInstruction(emitter: Emitter, instruction: Instruction): void {
-  const { action, condition } = instruction;
-  const { timing } = emitter.core;
-  emitFetch(emitter, instruction.location);
+  const { action, condition, location } = instruction;
+  const { core } = emitter;
+  emitter.instruction = instruction;
+  emitFetch(emitter, location);
   if (condition === Condition.always) return emitStraight(emitter, instruction);
-  const takesSameTime = cyclesOf(timing.executed(action)) === cyclesOf(timing.skipped);
+  const takesSameTime =
+    core.cyclesAt(location, core.timing.executed(instruction)) ===
+    core.cyclesAt(location, core.timing.skipped(instruction));
   if (action.kind !== "alu" || action.setsFlags || !takesSameTime || action.rd === SP) {
     return emitGuarded(emitter, instruction);
   }
@@ -27,8 +31,8 @@ export function emitInstruction(emitter: Emitter, instruction: Instruction): voi
   countSkipped(emitter, instruction);
 }
 
-export function countSkipped({ state, core }: Emitter, { location }: Instruction): void {
-  state.cycles += core.cyclesAt(location, core.timing.skipped);
+export function countSkipped({ state, core }: Emitter, instruction: Instruction): void {
+  state.cycles += core.cyclesAt(instruction.location, core.timing.skipped(instruction));
   state.instructions++;
 }
 
@@ -42,10 +46,11 @@ function emitStraight(emitter: Emitter, instruction: Instruction): void {
 /** Whatever its condition. */
 export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   const { action } = instruction;
-  const cost = emitter.core.timing.executed(action);
+  const cost = emitter.core.timing.executed(instruction);
   emitter.state.constants[PC] = instruction.pcValue;
   emitter.mayOverspend = false;
-  if (cost.earlyTermination) emitEarlyTermination(emitter, cost.earlyTermination);
+  emitGuards(emitter, instruction);
+  if (cost.saved !== undefined) emitSavedCycles(emitter, cost.saved);
   emitAction(emitter, instruction);
 
   const { state } = emitter;
@@ -56,6 +61,18 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
     const { low, high } = state.stackDriftBytes;
     state.stackDriftBytes = bytes === undefined ? UNCHECKED : { low: low + bytes, high: high + bytes };
   }
+}
+
+/** The interpreter readies the FPU, and takes the fault of a division. */
+function emitGuards(emitter: Emitter, { action, location }: Instruction): void {
+  const exitIfZero = (word: number): void => {
+    emitter.push(word).op(Op.eqz);
+    emitter.exitIf("system", location);
+  };
+  if (action.kind === "formula" && action.divisor !== undefined) exitIfZero(action.divisor);
+  if (!usesFpu(action) || emitter.state.isFpuReady) return;
+  exitIfZero(Slot.fpuReady);
+  emitter.state.isFpuReady = true;
 }
 
 /** Both paths must end with each value in the same place: the one where it was before. */
@@ -94,13 +111,18 @@ function emitAction(emitter: Emitter, instruction: Instruction): void {
     case "loadMultiple":
     case "storeMultiple":
       return emitTransferMultiple(emitter, instruction as Instruction<typeof action>);
+    case "formula":
+      return emitFormula(emitter, action);
+    case "exclusive":
+      return emitExclusive(emitter, instruction as Instruction<typeof action>);
     case "swap":
       return emitSwap(emitter, instruction as Instruction<typeof action>);
     case "branch":
       return emitBranch(emitter, instruction as Instruction<typeof action>);
     case "branchExchange":
       emitter.push(action.rm);
-      return emitter.pop(PC, emitter.constant(action.rm));
+      emitter.pop(PC, emitter.constant(action.rm));
+      return action.links ? emitter.setConstant(LR, instruction.next) : undefined;
     case "readStatus":
       return emitReadStatus(emitter, instruction as Instruction<typeof action>);
     case "writeStatus":

@@ -1,6 +1,6 @@
 /** The end of a node: branches, calls and returns. */
 import { Condition } from "../../../iss/conditions.js";
-import { exchangeLocation, jumpLocation, PC, type Instruction, type Location } from "../../../iss/instruction.js";
+import { destinationOf, PC, type Instruction, type Location } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
 import type { Label } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
@@ -34,6 +34,7 @@ export class Jumps {
     const { emitter } = this;
     const last = instructions.at(-1);
     for (const instruction of instructions) if (!jump || instruction !== last) emitInstruction(emitter, instruction);
+    emitter.instruction = last;
     if (jump) emitFetch(emitter, last!.location);
     if (jump && last!.condition === Condition.always) return this.emitJump(last!, jump, scope);
     if (jump) {
@@ -41,13 +42,16 @@ export class Jumps {
       emitter.divert(() => this.emitJump(last!, jump, scope));
       countSkipped(emitter, last!);
     }
+    emitter.instruction = straight ? undefined : last;
     if (straight) this.go(straight, scope);
     else emitter.exit("system", last?.next ?? location);
+    emitter.instruction = undefined;
   }
 
   private emitJump(instruction: Instruction, jump: Jump, scope: Scope): void {
     const { emitter } = this;
     emitExecuted(emitter, instruction);
+    emitter.instruction = undefined;
     const known = this.locateDestination(instruction);
     emitRefillWaits(emitter, known);
     if (emitter.mayOverspend) {
@@ -72,19 +76,20 @@ export class Jumps {
   }
 
   /** Turns the value in PC's local into a location, and returns that if it is a constant. */
-  private locateDestination({ action, thumb }: Instruction): Location | undefined {
+  private locateDestination(instruction: Instruction): Location | undefined {
     const { code } = this.emitter;
-    const exchanges = action.kind === "branchExchange";
+    const { destination, pcValue } = instruction;
     const value = this.emitter.constant(PC);
     if (value !== undefined) {
-      const location = exchanges ? exchangeLocation(value) : jumpLocation(value, thumb);
+      const location = destinationOf(instruction, value);
       if (location !== value) code.i32(location).set(Local.target);
       return location;
     }
     code.get(Local.target);
     // Bit 1 stays only if bit 0 is set.
-    if (exchanges) code.get(Local.target).with(Op.shl, 1).with(Op.or, ~2).op(Op.and);
-    else if (thumb) code.with(Op.or, 1);
+    if (destination === "exchange") code.get(Local.target).with(Op.shl, 1).with(Op.or, ~2).op(Op.and);
+    else if (destination === "offset") code.with(Op.shl, 1).with(Op.add, pcValue | 1);
+    else if (destination === "thumb") code.with(Op.or, 1);
     else code.with(Op.and, ~3);
     code.set(Local.target);
     return undefined;

@@ -1,5 +1,5 @@
 /** The cycles that wait states, caches and the bus add. None of this is emitted for plain memory. */
-import type { Location } from "../../../iss/instruction.js";
+import type { Instruction, Location } from "../../../iss/instruction.js";
 import {
   AccessBits,
   describeAccess,
@@ -19,6 +19,7 @@ export interface Access {
   widthBytes: number;
   spanBytes: number;
   writes: boolean;
+  unaligned: Instruction["unaligned"];
   swaps?: boolean;
   /** The register that a single transfer moves. Without it, a write cannot reach a device. */
   stored?: number;
@@ -91,6 +92,7 @@ function payUnlessStalled(emitter: Emitter, location: Location): void {
   subtractFromCounter(emitter);
 }
 
-function subtractFromCounter({ code }: Emitter): void {
+/** Takes the counter and the cycles from the stack. */
+export function subtractFromCounter({ code }: Emitter): void {
   code.op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).op(Op.sub64).set(Local.counter);
 }

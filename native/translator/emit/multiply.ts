@@ -1,24 +1,8 @@
 import type { Multiply, MultiplyLong } from "../../../iss/instruction.js";
-import { cyclesSaved, type EarlyTermination } from "../../../iss/timing/model.js";
 import { Op } from "../../wasm/opcodes.js";
-import { COUNTER_SHIFT, Local } from "../abi.js";
+import { Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
 import { noteResult } from "./flags.js";
-
-/** Gives back the cycles that the multiplier saves. It comes before the instruction, which may overwrite its operand. */
-export function emitEarlyTermination(emitter: Emitter, { register, signed, groupBitsLog2 }: EarlyTermination): void {
-  const { code } = emitter;
-  const constant = emitter.constant(register);
-  if (constant !== undefined) {
-    emitter.state.cycles -= cyclesSaved(constant, signed, groupBitsLog2);
-    return;
-  }
-  code.get(Local.counter);
-  emitter.push(register);
-  if (signed) emitter.push(register).with(Op.shrS, 31).op(Op.xor);
-  code.with(Op.or, 1).op(Op.clz).with(Op.shrU, groupBitsLog2).with(Op.shl, COUNTER_SHIFT);
-  code.op(Op.extendU).op(Op.add64).set(Local.counter);
-}
 
 export function emitMultiply(emitter: Emitter, { accumulates, setsFlags, rd, rn, rm, rs }: Multiply): void {
   emitter.push(rm);

@@ -15,6 +15,7 @@ export class State {
   stackDriftBytes: Range = UNCHECKED;
   /** The filter entry of the line that the instruction cache is known to have. */
   fetchedLine: number | undefined = undefined;
+  isFpuReady = false;
   /** Spent, but not yet taken from the counter. */
   cycles = 0;
   instructions = 0;
@@ -27,6 +28,7 @@ export class State {
     copy.flagForms = this.flagForms.slice();
     copy.stackDriftBytes = this.stackDriftBytes;
     copy.fetchedLine = this.fetchedLine;
+    copy.isFpuReady = this.isFpuReady;
     copy.cycles = this.cycles;
     copy.instructions = this.instructions;
     return copy;
@@ -40,6 +42,7 @@ export class State {
       this.resident & (1 << register) && value === other.constants[register] ? value : undefined,
     );
     if (this.fetchedLine !== other.fetchedLine) this.fetchedLine = undefined;
+    this.isFpuReady &&= other.isFpuReady;
     const [mine, theirs] = [this.stackDriftBytes, other.stackDriftBytes];
     this.stackDriftBytes = { low: Math.min(mine.low, theirs.low), high: Math.max(mine.high, theirs.high) };
   }

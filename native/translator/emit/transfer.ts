@@ -1,7 +1,7 @@
 /** Loads and stores. */
-import { PC, SP, storedBias, type Instruction, type Swap } from "../../../iss/instruction.js";
+import { PC, SP, storedBias, type Exclusive, type Instruction, type Swap } from "../../../iss/instruction.js";
 import type { Transfer, TransferMultiple, WidthBytes } from "../../../iss/instruction.js";
-import { PAGE_BITS, PageFlag } from "../../../iss/memory/layout.js";
+import { PAGE_BITS, PageFlag, Slot } from "../../../iss/memory/layout.js";
 import { constantOffsetBytes } from "../../../iss/usage.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
@@ -23,7 +23,7 @@ interface Place {
 
 export function emitTransfer(emitter: Emitter, instruction: Instruction<Transfer>): void {
   const { code } = emitter;
-  const { action, location } = instruction;
+  const { action, location, unaligned } = instruction;
   const { kind, widthBytes, signed, rt, rn, preIndexed, writesBack } = action;
   const offsetBytes = constantOffsetBytes(action);
   if (kind === "load" && rn === PC && widthBytes === 4 && offsetBytes !== undefined) {
@@ -42,6 +42,7 @@ export function emitTransfer(emitter: Emitter, instruction: Instruction<Transfer
     widthBytes,
     spanBytes: widthBytes,
     writes: kind === "store",
+    unaligned,
     stored: rt === PC ? undefined : rt,
   };
   let place: Place;
@@ -62,24 +63,59 @@ export function emitTransfer(emitter: Emitter, instruction: Instruction<Transfer
   if (kind === "load") emitter.pop(rt);
 }
 
-export function emitSwap(emitter: Emitter, { action, location }: Instruction<Swap>): void {
+export function emitSwap(emitter: Emitter, { action, location, unaligned }: Instruction<Swap>): void {
   const { widthBytes, rt, rm, rn } = action;
-  const place = locate(emitter, rn, 0, { location, widthBytes, spanBytes: widthBytes, writes: true, swaps: true });
+  const place = locate(emitter, rn, 0, {
+    location,
+    widthBytes,
+    spanBytes: widthBytes,
+    writes: true,
+    swaps: true,
+    unaligned,
+  });
   pushLoaded(emitter, place, widthBytes, false);
   store(emitter, place, widthBytes, rm, 0);
   emitter.pop(rt);
 }
 
-export function emitTransferMultiple(emitter: Emitter, instruction: Instruction<TransferMultiple>): void {
-  const { action, location } = instruction;
-  const { rn, registers, startOffsetBytes, writeBackBytes } = action;
-  const writes = action.kind === "storeMultiple";
-  const first = locate(emitter, rn, startOffsetBytes, {
+/** A store that fails, or that is not direct, is left to the interpreter. */
+export function emitExclusive(emitter: Emitter, { action, location, unaligned }: Instruction<Exclusive>): void {
+  const { widthBytes, rt, rn, offsetBytes, status } = action;
+  const writes = status !== undefined;
+  if (writes) {
+    emitter.push(Slot.exclusive).op(Op.eqz);
+    emitter.exitIf("system", location);
+  }
+  const place = locate(emitter, rn, offsetBytes, {
     location,
-    widthBytes: 4,
-    spanBytes: 4 * registers.length,
+    widthBytes,
+    spanBytes: widthBytes,
     writes,
+    swaps: writes,
+    unaligned,
   });
+  emitter.setConstant(Slot.exclusive, Number(!writes));
+  if (writes) {
+    store(emitter, place, widthBytes, rt, 0);
+    return emitter.setConstant(status, 0);
+  }
+  pushLoaded(emitter, place, widthBytes, false);
+  emitter.pop(rt);
+  emitter.push(rt);
+  emitter.pop(Slot.exclusiveValue);
+}
+
+export function emitTransferMultiple(emitter: Emitter, instruction: Instruction<TransferMultiple>): void {
+  const { action, location, unaligned } = instruction;
+  const { rn, registers, startOffsetBytes, writeBackBytes, index: indexing } = action;
+  const writes = action.kind === "storeMultiple";
+  const access = { location, widthBytes: 4, spanBytes: 4 * registers.length, writes, unaligned };
+  const pushIndexed = (): void => {
+    emitter.push(rn);
+    emitter.push(indexing!.rm).op(indexing!.subtracts ? Op.sub : Op.add);
+  };
+  if (indexing?.preIndexed) pushIndexed();
+  const first = indexing?.preIndexed ? checkPushed(emitter, access) : locate(emitter, rn, startOffsetBytes, access);
   if (first.mayBeUnaligned) emitter.code.get(Local.address).with(Op.and, ~3).set(Local.address);
   const placeOf = (index: number): Place => ({ offsetBytes: first.offsetBytes + 4 * index, mayBeUnaligned: false });
 
@@ -88,8 +124,9 @@ export function emitTransferMultiple(emitter: Emitter, instruction: Instruction<
       store(emitter, placeOf(index), 4, register, storedBias(instruction, register)),
     );
   }
-  if (writeBackBytes !== 0) {
-    emitter.push(rn).with(Op.add, writeBackBytes);
+  if (writeBackBytes !== 0 || indexing?.writesBack) {
+    if (indexing) pushIndexed();
+    else emitter.push(rn).with(Op.add, writeBackBytes);
     emitter.pop(rn);
   }
   if (writes) return;
@@ -129,7 +166,7 @@ function checkPushed(emitter: Emitter, access: Access): Place {
   const awkward = access.spanBytes === access.widthBytes && emitter.rules.isAwkward(access.location);
   emitter.code.set(Local.address);
   checkAccess(emitter, access, awkward);
-  return { offsetBytes: 0, mayBeUnaligned: awkward && access.widthBytes > 1 };
+  return { offsetBytes: 0, mayBeUnaligned: awkward && access.widthBytes > 1 && access.unaligned === "rotates" };
 }
 
 function pushLoaded({ code }: Emitter, place: Place, widthBytes: WidthBytes, signed: boolean): void {

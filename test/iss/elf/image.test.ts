@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { parseImage, requireSupportedArchitecture } from "../../../iss/elf/image.js";
+import { cpuFor, defaultCpuFor } from "../../../iss/cpus.js";
+import { parseImage } from "../../../iss/elf/image.js";
 import { InputError } from "../../../iss/errors.js";
 import { writeElf, type ElfSpec } from "../../support/elf-writer.js";
 
@@ -63,19 +64,31 @@ describe("segments", () => {
 
 describe("attributes", () => {
   test.each([
-    [{ 6: 4 }, "ARMv5TE"],
-    [{ 6: 10, 7: 0x4d }, "ARMv7-M"],
-    [{ 6: 10, 7: 0x41 }, "ARMv7-A"],
-    [{ 6: 12, 7: 0x4d }, "ARMv6-M"],
-    [{ 6: 200 }, "ARM architecture number 200"],
-  ])("%j is refused as %s", (attributes, name) => {
-    expect(() => requireSupportedArchitecture(parseImage(elf({ attributes })))).toThrow(
-      `the architecture ${name} is not supported yet; rebuild for ARMv4T with -mcpu=arm7tdmi`,
-    );
+    [{ 6: 10, 7: 0x41 }, "the architecture ARMv7-A is not supported"],
+    [{ 6: 17, 7: 0x4d }, "the architecture ARMv8-M.mainline is not supported"],
+    [{ 6: 200 }, "the architecture ARM architecture number 200 is not supported"],
+    [{ 6: 13, 10: 8 }, "the FPU FPv5-D16 is not supported"],
+    [{ 6: 4, 10: 2 }, "the FPU VFPv2 is not supported"],
+  ])("%j is refused: %s", (attributes, message) => {
+    expect(() => defaultCpuFor(parseImage(elf({ attributes })))).toThrow(message);
   });
 
-  test.each([undefined, { 6: 0 }, { 6: 1 }, { 6: 2 }])("%j is accepted", (attributes) => {
-    expect(() => requireSupportedArchitecture(parseImage(elf({ attributes })))).not.toThrow();
+  test.each([
+    [undefined, "arm7tdmi"],
+    [{ 6: 0 }, "arm7tdmi"],
+    [{ 6: 2 }, "arm7tdmi"],
+    [{ 6: 4 }, "arm926"],
+    [{ 6: 12, 7: 0x4d }, "cortex-m0"],
+    [{ 6: 10, 7: 0x4d }, "cortex-m3"],
+    [{ 6: 13, 10: 6 }, "cortex-m4"],
+  ])("%j runs on %s", (attributes, name) => {
+    expect(defaultCpuFor(parseImage(elf({ attributes }))).name).toBe(name);
+  });
+
+  test("any core of the image's profile can be chosen", () => {
+    const image = parseImage(elf({ attributes: { 6: 12 } }));
+    expect(cpuFor(image, "Cortex-M4").name).toBe("cortex-m4");
+    expect(() => cpuFor(image, "arm926")).toThrow("built for ARMv6-M, which arm926 cannot run; try cortex-m0");
   });
 
   test("the FPU and the calling convention are read past strings and unknown tags", () => {

@@ -52,7 +52,7 @@ function capstoneText(word: number, thumb: boolean) {
 
 /** Returns whether both had an opinion. */
 function compare(word: number, thumb: boolean, differences: string[]) {
-  const ours = summarise(decode(word, ADDRESS + Number(thumb)));
+  const ours = summarise(decode(word, ADDRESS + Number(thumb), { architecture: "ARMv4T" }));
   const text = ours && capstoneText(word, thumb);
   const theirs = text && readText(text, thumb);
   if (text && theirs !== ours) differences.push(`${word.toString(16)} ${text}: "${ours}" against "${theirs}"`);

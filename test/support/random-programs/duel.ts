@@ -113,8 +113,8 @@ export class Duel {
     const [irq, fiq] = [random.chance(0.15), random.chance(0.05)];
     const patch = random.chance(0.05) ? random.pick(program.patches) : undefined;
     for (const { core } of this.rigs) {
-      core.setInterrupt("irq", irq && hasHandlers);
-      core.setInterrupt("fiq", fiq && hasHandlers);
+      core.exceptions.setInterrupt("irq", irq && hasHandlers);
+      core.exceptions.setInterrupt("fiq", fiq && hasHandlers);
       if (!patch) continue;
       const patched = Int32Array.of(core.memory.words[patch.address / 4] ^ patch.bits);
       core.memory.write(patch.address, new Uint8Array(patched.buffer));

@@ -1,0 +1,126 @@
+/** The exception model of the classic cores: a table of instructions at address 0, and a mode for each kind. */
+import type { Core } from "./core.js";
+import { GuestFault } from "./errors.js";
+import type { ExceptionModel, InterruptLine, TrapOutcome } from "./exception-model.js";
+import { addressOf, encodingOf, LR, type Instruction, type Trap } from "./instruction.js";
+import { writeBackAborted } from "./interpreter/transfer.js";
+import { Slot } from "./memory/layout.js";
+import { UnmappedAccess, type TargetMemory } from "./memory/memory.js";
+import { Mode, Status, type Registers } from "./registers.js";
+import type { ClassicTiming, Cost } from "./timing/model.js";
+
+export interface Exception {
+  name: string;
+  vector: number;
+  mode: number;
+  /** LR is this far past the instruction that was not completed, from ARM and from Thumb state. */
+  linkOffsetBytes: [arm: number, thumb: number];
+}
+
+export const Exceptions = {
+  undefined: { name: "undefined instruction", vector: 0x04, mode: Mode.undefined, linkOffsetBytes: [4, 2] },
+  softwareInterrupt: { name: "software interrupt", vector: 0x08, mode: Mode.supervisor, linkOffsetBytes: [4, 2] },
+  prefetchAbort: { name: "prefetch abort", vector: 0x0c, mode: Mode.abort, linkOffsetBytes: [4, 4] },
+  dataAbort: { name: "data abort", vector: 0x10, mode: Mode.abort, linkOffsetBytes: [8, 8] },
+  irq: { name: "IRQ", vector: 0x18, mode: Mode.irq, linkOffsetBytes: [4, 4] },
+  fiq: { name: "FIQ", vector: 0x1c, mode: Mode.fiq, linkOffsetBytes: [4, 4] },
+} satisfies Record<string, Exception>;
+
+/** An empty vector means that the program has no handler. Silicon would run on through the zeros. */
+export function hasHandler({ vector }: Exception, memory: TargetMemory): boolean {
+  return memory.isRam(vector) && memory.words[vector >>> 2] !== 0;
+}
+
+const MASK_BITS: Record<InterruptLine, number> = { irq: Status.irqMasked, fiq: Status.fiqMasked };
+
+export class ClassicExceptions implements ExceptionModel {
+  readonly nextEventCycles = Infinity;
+  /** The asserted interrupt inputs, as the status bits that mask them. */
+  private interruptLines = 0;
+  private wiredLines = 0;
+  private readonly words: Int32Array;
+
+  constructor(
+    private readonly core: Core,
+    private readonly timing: ClassicTiming,
+  ) {
+    this.words = core.words;
+  }
+
+  connect(line: InterruptLine): void {
+    this.wiredLines |= MASK_BITS[line];
+  }
+
+  setInterrupt(line: InterruptLine, asserted: boolean): void {
+    const bit = MASK_BITS[line];
+    this.interruptLines = asserted ? this.interruptLines | bit : this.interruptLines & ~bit;
+  }
+
+  /** A masked interrupt wakes the core too. */
+  get isSignalled(): boolean {
+    return this.interruptLines !== 0;
+  }
+
+  get hasInterrupt(): boolean {
+    return (this.interruptLines & ~this.words[Slot.control]) !== 0;
+  }
+
+  get isInterruptible(): boolean {
+    return (this.wiredLines & ~this.words[Slot.control]) !== 0;
+  }
+
+  takeInterrupt(): void {
+    const pending = this.interruptLines & ~this.words[Slot.control];
+    const exception = pending & Status.fiqMasked ? Exceptions.fiq : Exceptions.irq;
+    this.raise(exception, this.timing.exceptionEntry, () => new GuestFault(`${exception.name} without a handler`));
+  }
+
+  execute(instruction: Instruction<Trap>): TrapOutcome {
+    const { action, word, sizeBytes } = instruction;
+    const encoded = encodingOf(instruction);
+    // The architecture keeps these encodings undefined for ever.
+    const deliberate = sizeBytes === 4 ? (word & 0x0ff000f0) === 0x07f000f0 : word >> 8 === 0xde;
+    const hint = deliberate
+      ? "compilers emit this for __builtin_trap(), and after undefined behaviour such as a null pointer's use"
+      : `check that all code and libraries are built for this core (${this.core.cpu.name})`;
+    if (action.kind === "unpredictable") throw new GuestFault(`unpredictable instruction ${encoded}`, hint);
+    const cost = this.timing.executed(instruction);
+    if (action.kind === "softwareInterrupt") {
+      const message = `software interrupt 0x${action.comment.toString(16)} without a handler`;
+      this.raise(Exceptions.softwareInterrupt, cost, () => new GuestFault(message, "the vector at 0x08 is empty"));
+    } else {
+      this.raise(Exceptions.undefined, cost, () => new GuestFault(`undefined instruction ${encoded}`, hint));
+    }
+    this.core.instructions++;
+    return "done";
+  }
+
+  takeFault(fault: GuestFault): void {
+    const { core, timing } = this;
+    const isFetch = fault instanceof UnmappedAccess && fault.access === "fetch";
+    const exception = isFetch ? Exceptions.prefetchAbort : Exceptions.dataAbort;
+    if (!isFetch && hasHandler(exception, core.memory)) {
+      const [instruction] = core.nextBlock().instructions;
+      writeBackAborted(this.words, instruction.action);
+      core.cycles += core.cyclesAt(instruction.location, timing.executed(instruction));
+      core.instructions++;
+    }
+    this.raise(exception, timing.exceptionEntry, () => fault);
+  }
+
+  private raise(exception: Exception, cost: Cost, unhandled: () => GuestFault): void {
+    const { core } = this;
+    if (!hasHandler(exception, core.memory)) throw unhandled();
+    core.onException?.();
+    core.cycles += core.cyclesAt(core.registers.location, cost) + core.memory.refillWaitCycles(exception.vector);
+    enterException(exception, core.registers);
+  }
+}
+
+function enterException({ vector, mode, linkOffsetBytes }: Exception, registers: Registers): void {
+  const { status, location } = registers;
+  const masks = Status.irqMasked | (mode === Mode.fiq ? Status.fiqMasked : 0);
+  registers.resume((status & ~(Status.mode | Status.thumb)) | mode | masks, vector);
+  registers.savedStatus = status;
+  registers.words[LR] = addressOf(location) + linkOffsetBytes[location & 1];
+}
