@@ -7,32 +7,52 @@ import { fileURLToPath } from "node:url";
 import { drawSample } from "../firmware/jpeg/sample.js";
 
 const COMPILER = "arm-none-eabi-gcc";
-const ON_BOARD = { sources: ["board"], flags: ["-Tboard/image.ld"] };
-const HOSTED = { sources: [], flags: ["-Truntime/image.ld"] };
+const CLASSIC = {
+  hosted: { sources: [], script: "runtime/image.ld" },
+  board: { sources: ["board"], script: "board/image.ld" },
+};
+const CORTEX_M = { hosted: { sources: [], script: "runtime/cortex-m/image.ld" }, variants: ["cortex-m"] };
+/** A target also takes those subfolders of each source folder that its `variants` name. */
+const TARGETS = {
+  arm: { ...CLASSIC, flags: ["-mcpu=arm7tdmi", "-marm"] },
+  thumb: { ...CLASSIC, flags: ["-mcpu=arm7tdmi", "-mthumb"] },
+  v5te: { ...CLASSIC, flags: ["-mcpu=arm926ej-s", "-marm"] },
+  m0: { ...CORTEX_M, flags: ["-mcpu=cortex-m0"] },
+  m3: { ...CORTEX_M, flags: ["-mcpu=cortex-m3"] },
+  m4f: { ...CORTEX_M, variants: ["cortex-m", "fpu"], flags: ["-mcpu=cortex-m4", "-mfloat-abi=hard"] },
+};
+const ARM7 = ["arm", "thumb"];
 const JPEG_STAGES = ["jpeg/stages.c", "jpeg/tables.c"];
 const RTOS = ["rtos/kernel", "rtos/arm7"];
 
 /** `sources` are files, or folders whose headers can then be included too. The default is the folder `name`. */
 const PROGRAMS = [
-  ...["hello", "jpeg", "image", "yuv", "bench", "control", "abi", "calls"].map((name) => ({ name })),
-  { name: "stubs", states: ["arm"] },
-  { name: "rtos", base: ON_BOARD, sources: ["rtos", ...RTOS] },
-  { name: "tick", base: ON_BOARD, sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
-  { name: "pipeline-front", base: ON_BOARD, sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
-  { name: "pipeline-back", base: ON_BOARD, sources: ["pipeline/back.c", ...JPEG_STAGES] },
-  { name: "packets", base: ON_BOARD },
-  { name: "matrix", base: ON_BOARD },
-  { name: "cellphone", base: ON_BOARD, sources: ["cellphone", ...RTOS, ...JPEG_STAGES], states: ["arm"] },
+  { name: "hello", targets: [...ARM7, "m0"] },
+  { name: "jpeg", targets: [...ARM7, "v5te", "m3", "m4f"] },
+  { name: "image" },
+  { name: "yuv" },
+  { name: "bench", targets: [...ARM7, "m3", "m4f"] },
+  { name: "control", targets: [...ARM7, "m3"] },
+  { name: "abi", targets: [...ARM7, "m4f"] },
+  { name: "calls", targets: [...ARM7, "m3"] },
+  { name: "stubs", targets: ["arm"] },
+  { name: "rtos", base: "board", sources: ["rtos", ...RTOS] },
+  { name: "tick", base: "board", sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
+  { name: "pipeline-front", base: "board", sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
+  { name: "pipeline-back", base: "board", sources: ["pipeline/back.c", ...JPEG_STAGES] },
+  { name: "packets", base: "board" },
+  { name: "matrix", base: "board" },
+  { name: "cellphone", base: "board", sources: ["cellphone", ...RTOS, ...JPEG_STAGES], targets: ["arm"] },
 ];
-const IMAGES = PROGRAMS.flatMap(({ name, base = HOSTED, sources = [name], states = ["arm", "thumb"] }) =>
-  states.map((state) => ({
-    name: `${name}.${state}`,
-    paths: [...sources, ...base.sources, "runtime"],
-    flags: [...base.flags, `-m${state}`],
-  })),
+const IMAGES = PROGRAMS.flatMap(({ name, base = "hosted", sources = [name], targets = ARM7 }) =>
+  targets.map((target) => {
+    const { [base]: system, variants = [], flags } = TARGETS[target];
+    const paths = [...sources, ...system.sources, "runtime"];
+    return { name: `${name}.${target}`, paths, variants, flags: [`-T${system.script}`, ...flags] };
+  }),
 );
 const FLAGS = [
-  ["-mcpu=arm7tdmi", "-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-I."],
+  ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-Werror", "-I."],
   // Without the last of these, gcc turns the loop inside memset into a call to memset.
   ["-nostdlib", "-ffreestanding", "-fno-tree-loop-distribute-patterns"],
   ["-ffunction-sections", "-fdata-sections", "-Wl,--gc-sections"],
@@ -43,15 +63,22 @@ const root = fileURLToPath(new URL("../firmware", import.meta.url));
 
 const isSource = (path) => /\.[cS]$/.test(path);
 
-function inputsFrom(path) {
+/** A variant's file takes the place of the folder's own file of that name. */
+function inputsFrom(path, variants) {
   if (isSource(path)) return [path];
-  const names = readdirSync(join(root, path)).filter(isSource);
-  return [`-I${path}`, ...names.sort().map((name) => `${path}/${name}`)];
+  const folders = [path, ...variants.map((name) => `${path}/${name}`)].filter((each) => existsSync(join(root, each)));
+  const files = folders.flatMap((folder) =>
+    readdirSync(join(root, folder))
+      .filter(isSource)
+      .sort()
+      .map((name) => [name, `${folder}/${name}`]),
+  );
+  return [...folders.reverse().map((folder) => `-I${folder}`), ...new Map(files).values()];
 }
 
-function buildImage({ name, paths, flags }, scratch) {
+function buildImage({ name, paths, variants, flags }, scratch) {
   const output = join(scratch, name);
-  const inputs = paths.flatMap(inputsFrom);
+  const inputs = paths.flatMap((path) => inputsFrom(path, variants));
   const gcc = spawnSync(COMPILER, [...FLAGS, ...flags, ...inputs, "-o", output], { cwd: root, stdio: "inherit" });
   if (gcc.error) throw new Error(`cannot run ${COMPILER}; on Debian, install gcc-arm-none-eabi`);
   if (gcc.status !== 0) throw new Error(`${name} does not build`);

@@ -1,10 +1,6 @@
 /* Prints what each function returns. The output is the same whichever of them run as equivalents. */
 #include "functions.h"
-#include "reals.h"
-
-#define SHOW(call) printf("%s = %lld\n", #call, (int64_t)(call))
-#define SHOW_FLOAT(call) printf("%s = 0x%08lx\n", #call, bits_of_float(call))
-#define SHOW_DOUBLE(call) printf("%s = 0x%016llx\n", #call, bits_of_double(call))
+#include "show.h"
 
 static void show_scalars(void) {
   SHOW(eight_words(1, 2, 3, 4, 5, 6, 7, 8));
@@ -50,5 +46,8 @@ int main(void) {
   SHOW(call_back(1000));
   SHOW_DOUBLE(call_back_real(10.5f));
   SHOW(descend(10));
+#ifdef __ARM_PCS_VFP
+  show_fpu_calls();
+#endif
   return 0;
 }

@@ -1,7 +1,11 @@
 /* Ways to get from one piece of code to another. The assembly parts are in branches.S. */
 #include "cases.h"
 
+#ifdef __ARM_ARCH_ISA_ARM
 #define IN_ARM __attribute__((target("arm")))
+#else
+#define IN_ARM
+#endif
 #define IN_THUMB __attribute__((target("thumb")))
 
 uint32_t arm_countdown(uint32_t count, uint32_t sum);

@@ -23,7 +23,9 @@ enum operation {
 static inline int call_host(enum operation operation, uintptr_t *arguments) {
   register int r0 __asm__("r0") = operation;
   register uintptr_t *r1 __asm__("r1") = arguments;
-#ifdef __thumb__
+#if __ARM_ARCH_PROFILE == 'M'
+  __asm__ volatile("bkpt 0xab" : "+r"(r0) : "r"(r1) : "memory");
+#elif defined __thumb__
   __asm__ volatile("svc 0xab" : "+r"(r0) : "r"(r1) : "memory");
 #else
   __asm__ volatile("svc 0x123456" : "+r"(r0) : "r"(r1) : "memory", "lr");

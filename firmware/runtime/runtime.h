@@ -47,7 +47,11 @@ int parse_count(const char *text);
 void *malloc(size_t size);
 void free(void *memory);
 
+#ifdef __ARM_FP
+typedef uint32_t jmp_buf[10 + 16];
+#else
 typedef uint32_t jmp_buf[10];
+#endif
 __attribute__((returns_twice)) int setjmp(jmp_buf state);
 _Noreturn void longjmp(jmp_buf state, int value);
 
