@@ -1,5 +1,6 @@
 /** Expressions over a core's words. What is written as one needs no code of its own in either engine. */
 import { rotateRight } from "./bits.js";
+import { FLOAT_OPERATORS, type FloatOperator } from "./float/operators.js";
 
 /** All values are signed 32-bit integers. Comparisons give 0 or 1, and shifts take their amount modulo 32. */
 export const OPERATORS = {
@@ -27,8 +28,12 @@ export const OPERATORS = {
 };
 export type Operator = keyof typeof OPERATORS;
 
-/** A number is a constant. A `word` is a register or a `Slot`. */
-export type Term = number | { word: number } | { operator: Operator; operands: Term[] };
+/**
+ * A number is a constant. A `word` is a register or a `Slot`. A `float` operation reads FPSCR and raises flags in it, so
+ * it runs each time that it is written. Operands are worked out from left to right.
+ */
+export type Term =
+  number | { word: number } | { operator: Operator; operands: Term[] } | { float: FloatOperator; operands: Term[] };
 
 export function word(index: number): Term {
   return { word: index };
@@ -46,6 +51,11 @@ export const Terms = Object.fromEntries(Object.keys(OPERATORS).map((name) => [na
   [Name in Operator]: (...operands: AsTerms<Parameters<(typeof OPERATORS)[Name]>>) => Term;
 };
 type AsTerms<Values> = { [Index in keyof Values]: Term };
+
+/** The format of a conversion must be a constant. */
+export const FloatTerms = Object.fromEntries(
+  Object.keys(FLOAT_OPERATORS).map((float) => [float, (...operands: Term[]) => ({ float, operands })]),
+) as Record<FloatOperator, (...operands: Term[]) => Term>;
 
 /** `widthBits` bits from `lowBit` up, extended to a word. */
 export function bitField(value: Term, lowBit: number, widthBits: number, signed: boolean): Term {
@@ -68,6 +78,7 @@ export function wordsIn(term: Term): number[] {
 export function fold(term: Term, valueOf: (word: number) => number | undefined): number | undefined {
   if (typeof term === "number") return term | 0;
   if ("word" in term) return valueOf(term.word);
+  if ("float" in term) return undefined;
   const values = term.operands.map((operand) => fold(operand, valueOf));
   return values.includes(undefined) ? undefined : OPERATORS[term.operator](...(values as [number, number, number]));
 }

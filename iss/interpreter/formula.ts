@@ -1,4 +1,5 @@
 import { InstructionFault } from "../errors.js";
+import { FLOAT_OPERATORS, type FloatFunction } from "../float/operators.js";
 import type { Formula } from "../instruction.js";
 import { OPERATORS, type Term } from "../term.js";
 import type { Operation } from "./operation.js";
@@ -25,8 +26,12 @@ export function evaluatorOf(words: Int32Array, term: Term): () => number {
     const { word } = term;
     return () => words[word];
   }
-  const apply: (...values: number[]) => number = OPERATORS[term.operator];
   const [first, second, third] = term.operands.map((operand) => evaluatorOf(words, operand));
+  if ("float" in term) {
+    const operate: FloatFunction = FLOAT_OPERATORS[term.float];
+    return () => operate(words, first(), second ? second() : 0, third ? third() : 0);
+  }
+  const apply: (...values: number[]) => number = OPERATORS[term.operator];
   const constant = term.operands[1];
   if (third) return () => apply(first(), second(), third());
   if (typeof constant === "number") return () => apply(first(), constant);

@@ -1,7 +1,7 @@
 /** The Cortex-M3, and the M4, which differs in its multiplier and its FPU. */
-import { PC, type Formula, type Instruction, type MultiplyLong } from "../instruction.js";
+import { PC, type Action, type Formula, type Instruction, type MultiplyLong } from "../instruction.js";
 import { Terms, word, wordsIn, type Term } from "../term.js";
-import { addressReads, writesPc } from "../usage.js";
+import { accessesMemory, addressReads, usageOfAction, writesPc } from "../usage.js";
 import { costOf, HOST_CALL, itemsOf } from "./cortex-m.js";
 import type { Cost, MProfileTiming } from "./model.js";
 
@@ -36,10 +36,10 @@ function executed(instruction: Instruction, multiplier: Multiplier): Cost {
   const items = itemsOf(instruction);
   if (writesPc(action)) {
     const refill = items > 0 ? "loaded" : action.kind === "branch" ? "constant" : "register";
-    return costOf(instruction, 1 + items + RefillCycles[refill], { items, refills: true });
+    return costOf(instruction, 1 + items + Number(instruction.destination === "offset") + RefillCycles[refill], { items, refills: true });
   }
   const [cycles, saved] = ownCycles(instruction, multiplier);
-  return { ...costOf(instruction, cycles - Number(overlapsSuccessor(instruction)), { items }), saved };
+  return { ...costOf(instruction, cycles + Number(delaysAddress(instruction)) - Number(overlapsSuccessor(instruction)), { items }), saved };
 }
 
 function ownCycles(instruction: Instruction, multiplier: Multiplier): [mostCycles: number, saved?: Term] {
@@ -51,6 +51,8 @@ function ownCycles(instruction: Instruction, multiplier: Multiplier): [mostCycle
       return multiplier.long(action);
     case "formula":
       if (action.name === "sdiv" || action.name === "udiv") return divide(action);
+      if (action.usesFpu)
+        return [(FORMULA_CYCLES[action.name] ?? 1) + Number(delaysSuccessor(action, instruction.successor))];
       return [action.name === "mls" ? multiplier.accumulateCycles : (FORMULA_CYCLES[action.name] ?? 1)];
     case "store":
       return [isBufferedStore(instruction) ? 1 : 2];
@@ -62,7 +64,31 @@ function ownCycles(instruction: Instruction, multiplier: Multiplier): [mostCycle
 }
 
 /** All others take one. */
-const FORMULA_CYCLES: Record<string, number | undefined> = { isb: 1 + RefillCycles.register };
+const FORMULA_CYCLES: Record<string, number | undefined> = {
+  isb: 1 + RefillCycles.register,
+  vdiv: 14,
+  vsqrt: 14,
+  vmla: 3,
+  vfma: 3,
+  "vmov pair": 2,
+};
+
+const FLOAT_ARITHMETIC: ReadonlySet<string> = new Set(["vadd", "vmul", "vmla", "vfma", "vdiv", "vsqrt", "vcvt"]);
+
+/** The FPU's arithmetic has its result a cycle late. */
+function delaysSuccessor({ name, assignments: [[result]] }: Formula, successor: Instruction | undefined): boolean {
+  return FLOAT_ARITHMETIC.has(name) && successor !== undefined && earlyReads(successor.action).includes(result);
+}
+
+function earlyReads(action: Action): number[] {
+  if (action.kind === "store") return [action.rt];
+  if (action.kind === "storeMultiple") return action.registers;
+  if (action.kind !== "formula") return [];
+  const reads = action.assignments.flatMap(([, value]) => wordsIn(value));
+  // A multiply-accumulate needs its addend only after the product.
+  if (action.name === "vmla" || action.name === "vfma") reads.splice(reads.indexOf(action.assignments[0][0]), 1);
+  return reads;
+}
 
 /** Its data phase overlaps the next instruction. */
 function isBufferedStore({ action }: Instruction): boolean {
@@ -75,8 +101,14 @@ function overlapsSuccessor({ action, sizeBytes, successor }: Instruction): boole
   if (!next || "comment" in action) return false;
   // IT is folded into a 16-bit instruction.
   if (next.kind === "formula" && next.name === "it") return sizeBytes === 2;
-  if (action.kind !== "load" || action.writesBack || (next.kind !== "load" && next.kind !== "store")) return false;
-  return next.rt !== PC && !isBufferedStore(successor) && !addressReads(next).includes(action.rt);
+  if (!(action.kind === "exclusive" || (action.kind === "load" && !action.writesBack))) return false;
+  if (!("rt" in next) || next.rt === PC || isBufferedStore(successor)) return false;
+  return (usageOfAction(action).writes & addressReads(next)) === 0;
+}
+
+/** No result is forwarded to the address generator. */
+function delaysAddress({ action, successor }: Instruction): boolean {
+  return successor !== undefined && !accessesMemory(action) && (usageOfAction(action).writes & addressReads(successor.action)) !== 0;
 }
 
 /** 3 to 5 cycles, or 4 to 7 with the addition: each factor that fits a halfword saves a partial product. */

@@ -11,8 +11,9 @@ export const TYPES: readonly FunctionType[] = [
   { params: [], results: [] },
   { params: [Type.i32, Type.i32, Type.i32], results: [Type.i32] },
   { params: [Type.i32, Type.i32], results: [Type.i32] },
+  { params: [Type.i32, Type.i32, Type.i32, Type.i32], results: [Type.i32] },
 ];
-export const TypeIndex = { region: 0, procedure: 1, threeWords: 2, twoWords: 3 } as const;
+export const TypeIndex = { region: 0, procedure: 1, threeWords: 2, twoWords: 3, fourWords: 4 } as const;
 
 /** What each region imports from the runtime. */
 export const IMPORTS = [
@@ -20,8 +21,9 @@ export const IMPORTS = [
   { name: "settleFlags", type: TypeIndex.procedure },
   { name: "admit", type: TypeIndex.threeWords },
   { name: "fetch", type: TypeIndex.twoWords },
+  { name: "float", type: TypeIndex.fourWords },
 ] as const;
-export const Import = { dispatch: 0, settleFlags: 1, admit: 2, fetch: 3 } as const;
+export const Import = { dispatch: 0, settleFlags: 1, admit: 2, fetch: 3, float: 4 } as const;
 
 export const Local = {
   counter: 0,
@@ -42,11 +44,13 @@ export const Local = {
   /** For a value on its way to a word that has no local. */
   stored: 29,
   wide: 30,
+  double: 31,
 } as const;
 
 export const LOCALS: readonly ValueType[] = [
   ...new Array<ValueType>(Local.wide - Local.firstResource).fill(Type.i32),
   Type.i64,
+  Type.f64,
 ];
 
 /** The translator's words in the core's state. */

@@ -9,6 +9,7 @@ import { COUNTER_SHIFT, exitCode, Local, LOCALS, MAX_NATIVE_INSTRUCTIONS, NOT_A_
 import { StateWord, TypeIndex, TYPES, type Import } from "./abi.js";
 import { admit, ADMIT_LOCALS } from "./admit.js";
 import { FlagForm, FlagIndex, pushLazyFlag } from "./flag-forms.js";
+import { FLOAT_CALL_LOCALS, floatCall, hostFloat } from "./float-call.js";
 
 /** A place where translated code can be entered. */
 export interface Entry {
@@ -25,7 +26,7 @@ const ROWS = 2 ** 20;
 const ROW_WORDS = 4;
 const Column = { key: 0, regionSlot: 1, label: 2, marginCycles: 3 };
 
-const FunctionIndex = { hostAccess: 0, dispatch: 1, settleFlags: 2 };
+const FunctionIndex = { hostAccess: 0, hostFloat: 1, dispatch: 2, settleFlags: 3 };
 const LOW_BIT_OF_EACH_BYTE = 0x01010101;
 
 export class Runtime {
@@ -41,7 +42,10 @@ export class Runtime {
     const tableAddress = memory.privateBase + Area.entryTable + 4 * ROW_WORDS * rows * place.index;
     const bytes = encodeModule({
       types: TYPES,
-      imports: [{ name: "access", type: TypeIndex.threeWords }],
+      imports: [
+        { name: "access", type: TypeIndex.threeWords },
+        { name: "float", type: TypeIndex.fourWords },
+      ],
       functions: [
         {
           name: "dispatch",
@@ -57,13 +61,19 @@ export class Runtime {
           locals: ADMIT_LOCALS,
           code: admit(core, FunctionIndex.hostAccess),
         },
+        {
+          name: "float",
+          type: TypeIndex.fourWords,
+          locals: FLOAT_CALL_LOCALS,
+          code: floatCall(stateAddress, FunctionIndex.hostFloat),
+        },
       ],
       tableSize: 0,
     });
     const access = (address: number, description: number, cyclesLeft: number): number =>
       core.accessBeyond(address, description, cyclesLeft);
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), {
-      host: { memory: memory.wasm, access },
+      host: { memory: memory.wasm, access, float: hostFloat(core.words) },
     });
     this.enter = exports.enter as Runtime["enter"];
     this.regions = exports.table as WebAssembly.Table;
@@ -72,6 +82,7 @@ export class Runtime {
       dispatch: exports.dispatch as RegionFunction,
       settleFlags: exports.settleFlags as RegionFunction,
       admit: exports.admit as RegionFunction,
+      float: exports.float as RegionFunction,
       fetch: (address: number, cyclesLeft: number) => system!.fetch(address, cyclesLeft),
     };
     this.rows = new Int32Array(memory.wasm.buffer, tableAddress, rows * ROW_WORDS);

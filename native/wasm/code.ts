@@ -21,6 +21,10 @@ export class Code extends ByteWriter {
     return this.byte(0x42).signed(value);
   }
 
+  f64(value: number): this {
+    return this.byte(0x44).append(new Uint8Array(Float64Array.of(value).buffer));
+  }
+
   /** A binary operation whose second operand is a constant. */
   with(opcode: number, value: number): this {
     return this.i32(value).byte(opcode);

@@ -8,6 +8,7 @@ import { COUNTER_SHIFT, Local } from "../abi.js";
 import { FlagIndex } from "../flag-forms.js";
 import type { Emitter } from "./emitter.js";
 import { popFlag } from "./flags.js";
+import { applyFloat } from "./float.js";
 
 export function emitFormula(emitter: Emitter, action: Formula): void {
   const results = action.assignments.map(([target, value]) => ({ target, constant: pushTerm(emitter, value) }));
@@ -35,7 +36,8 @@ export function pushTerm(emitter: Emitter, term: Term): number | undefined {
     emitter.push(term.word);
   } else {
     for (const operand of term.operands) pushTerm(emitter, operand);
-    apply(emitter.code, term.operator);
+    if ("float" in term) applyFloat(emitter, term.float, term.operands);
+    else apply(emitter.code, term.operator);
   }
   return constant;
 }
