@@ -9,6 +9,7 @@ import type { LoadOptions } from "../api.js";
 import type { Machine } from "../machine/machine.js";
 import { Wrapper } from "../machine/wrapper.js";
 import type { Platform } from "../platform/description.js";
+import { visibleSpans } from "../platform/stubs.js";
 import type { Sync } from "../sync/mode.js";
 import { BusInterface } from "./bus-interface.js";
 import { BusMemory } from "./bus-memory.js";
@@ -80,7 +81,12 @@ export function assembleAround(
     const map = maps.get(processorName)!;
     for (const region of platform.memories.filter(isSeenBy(processorName)))
       map.add(region.baseAddress, new BusMemory(region, memory));
-    const guard = new EstimateGuard(memory, platform.devices.filter(isSeenBy(processorName)));
+    const deviceSpans = platform.devices
+      .filter(isSeenBy(processorName))
+      .flatMap((device) =>
+        visibleSpans(device, platform, processorName).map((span) => ({ ...span, name: device.name })),
+      );
+    const guard = new EstimateGuard(memory, deviceSpans);
     return coreNames.map((name, place) => {
       const seat = { name, processorName, number: pins.size, space: index + 1, master: addMaster(name, processorName) };
       const guest = guests.at(place);
@@ -106,7 +112,10 @@ export function assembleAround(
     addMaster: (device) => addMaster(device.name, device.processor),
   });
   for (const [description, device] of devices) {
-    for (const [name, map] of maps) if (isSeenBy(name)(description)) map.add(description.baseAddress, device);
+    for (const [name, map] of maps) {
+      if (!isSeenBy(name)(description)) continue;
+      for (const span of visibleSpans(description, platform, name)) map.add(description.baseAddress, device, span);
+    }
     const owner = processors.find(({ name }) => name === (description.processor ?? first.name))!;
     if (device.isMaster) for (const guest of owner.guests) guest.wrapper.isExposedToMasters = true;
   }

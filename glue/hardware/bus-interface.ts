@@ -1,6 +1,6 @@
 import type { Core } from "../../iss/core.js";
 import { printable } from "../../iss/elf/printable.js";
-import { AccessBits, countOf, STALLED, widthOf } from "../../iss/memory/access.js";
+import { AccessBits, countOf, ownCyclesOf, STALLED, widthOf } from "../../iss/memory/access.js";
 import { Slot } from "../../iss/memory/layout.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { AddressMap } from "../../kernel/hardware/bus/address-map.js";
@@ -12,7 +12,8 @@ import type { Seat } from "./assemble.js";
 
 /**
  * A core as a master of the bus. An instruction's first cycle is the address phase, and each item has one more; what
- * the transaction takes beyond that stalls the core.
+ * the transaction takes beyond that stalls the core. An instruction that is shorter, as it overlaps the next one, lasts
+ * until the transaction's end all the same.
  */
 export class BusInterface {
   private readonly payload = new Payload();
@@ -22,6 +23,7 @@ export class BusInterface {
   private answered = false;
   private failure: unknown = undefined;
   private addedCycles = 0;
+  private ownCycles = 0;
 
   constructor(
     private readonly owner: CoreWrapper,
@@ -57,6 +59,7 @@ export class BusInterface {
 
   private fill(address: number, access: number): void {
     const { payload } = this;
+    this.ownCycles = ownCyclesOf(access);
     payload.command = access & AccessBits.swaps ? "swap" : access & AccessBits.writes ? "write" : "read";
     payload.widthBytes = widthOf(access);
     payload.address = (address & -payload.widthBytes) >>> 0;
@@ -106,7 +109,7 @@ export class BusInterface {
 
   private noteEnd(elapsedCycles: number): void {
     const { command, beats } = this.payload;
-    this.addedCycles = Math.max(0, elapsedCycles - 1 - (command === "swap" ? 2 : beats));
+    this.addedCycles = Math.max(0, elapsedCycles - Math.min(this.ownCycles, 1 + (command === "swap" ? 2 : beats)));
     this.owner.onTransaction?.();
   }
 

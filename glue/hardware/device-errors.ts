@@ -39,6 +39,7 @@ export function namingItsErrors(model: DeviceModel, name: string): DeviceModel {
     ...kit,
     register: (registerName, { onRead, onWrite, ...spec }) =>
       kit.register(registerName, { ...spec, onRead: onRead && guarded(onRead), onWrite: onWrite && guarded(onWrite) }),
+    elsewhere: ({ onRead, onWrite }) => kit.elsewhere({ onRead: guarded(onRead), onWrite: guarded(onWrite) }),
     onInput: (listener) => kit.onInput(guarded(listener)),
     process: (body) => kit.process(() => guardedBody(body)),
   });

@@ -2,6 +2,7 @@
 import { isatty } from "node:tty";
 import { printable } from "../../iss/elf/printable.js";
 import { GuestFault, InputError } from "../../iss/errors.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
 import type { Master } from "../../kernel/hardware/bus/bus.js";
 import type { DeviceConsole } from "../../kernel/hardware/device-api.js";
 import { Device } from "../../kernel/hardware/device.js";
@@ -18,8 +19,8 @@ const KEYBOARD_POLL_PS = 10e9;
 
 export interface InterruptPins {
   /** Says that a device drives the line. */
-  connect(line: "irq" | "fiq"): void;
-  setInterrupt(line: "irq" | "fiq", asserted: boolean): void;
+  connect(line: InterruptLine): void;
+  setInterrupt(line: InterruptLine, asserted: boolean): void;
 }
 
 export interface DeviceSurroundings {

@@ -1,6 +1,8 @@
 /** Builds a platform's processors: each one's memory, image and cores. */
+import { isMProfile } from "../../iss/architecture.js";
 import { hex32 } from "../../iss/bits.js";
-import { cpuFor } from "../../iss/cpus.js";
+import type { Cpu } from "../../iss/core.js";
+import { cpuFor, cpuNamed, defaultCpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
@@ -12,6 +14,7 @@ import { DEFAULT_CLOCK_HZ, loadImage, placeInRegions, resetCore } from "../machi
 import { Guest } from "../machine/guest.js";
 import { Program } from "../machine/program.js";
 import type { Wrapper } from "../machine/wrapper.js";
+import { spansOfCpu } from "../platform/cpu-fit.js";
 import type { Platform, ProcessorDescription } from "../platform/description.js";
 import type { HostProcessor } from "./assemble.js";
 import { cachesOf } from "./caches.js";
@@ -42,23 +45,26 @@ export function buildProcessors(
   wrapper: Wrapper,
   options: LoadOptions,
 ): BuiltProcessor[] {
-  const memories = platform.processors.map((description) => memoryFor(description, platform, wrapper));
+  const plans = platform.processors.map((description) => {
+    const plan = planFor(description, platform, software, options);
+    platform.checkCpu(description, plan?.cpu);
+    return plan;
+  });
+  const memories = platform.processors.map((each, index) => memoryFor(each, plans[index]?.cpu, platform, wrapper));
   const reader = platform.processors.find(({ image }) => image === undefined);
   const built = platform.processors.map((description, index): BuiltProcessor => {
     const { name, coreNames, pick, background } = description;
     const memory = memories[index];
     memory.mirrors = memories.filter((other) => other !== memory);
-    if (!("image" in software) && software.name === name)
-      return { name, coreNames, clockHz: software.clockHz, memory, guests: [] };
-    const { name: imageName, image } =
-      description.image === undefined ? (software as LoadedImage) : readImage(description.image);
+    const plan = plans[index];
+    if (!plan) return { name, coreNames, clockHz: (software as HostProcessor).clockHz, memory, guests: [] };
+    const { name: imageName, image, cpu } = plan;
     requireRoom(image, imageName, memory, `the processor ${name} of ${platform.name}`);
     loadImage(image, memory);
 
     // The command line is about the image that it names.
     const isLoadedImage = description.image === undefined;
     const given = isLoadedImage ? options : {};
-    const cpu = cpuFor(image, given.cpu ?? description.cpu);
     const clockHz = given.clockHz ?? description.clockHz ?? options.clockHz ?? DEFAULT_CLOCK_HZ;
     const args = given.args?.length ? given.args : description.args;
     const streams = description === reader ? {} : { stdin: undefined, onStdinRead: undefined };
@@ -84,17 +90,43 @@ export function buildProcessors(
   return built;
 }
 
-function memoryFor({ name, coreNames }: ProcessorDescription, platform: Platform, { sync }: Wrapper): TargetMemory {
+/** A processor's image and kind of core, unless it runs a task set. */
+function planFor(
+  description: ProcessorDescription,
+  platform: Platform,
+  software: LoadedImage | HostProcessor,
+  options: LoadOptions,
+): (LoadedImage & { cpu: Cpu }) | undefined {
+  if (!("image" in software) && software.name === description.name) return undefined;
+  const { name, image } = description.image === undefined ? (software as LoadedImage) : readImage(description.image);
+  const chosen = description.image === undefined ? options.cpu : undefined;
+  if (chosen === undefined && description.cpu !== undefined && image.architecture !== undefined) {
+    const own = cpuNamed(description.cpu);
+    if (isMProfile(own.architecture) !== isMProfile(defaultCpuFor(image).architecture)) {
+      const cause = `${name} is built for ${image.architecture}, which the ${own.name} of ${platform.name} cannot run`;
+      throw new InputError(printable(`${cause}; rebuild it for that core, or choose another platform`));
+    }
+  }
+  return { name, image, cpu: cpuFor(image, chosen ?? description.cpu) };
+}
+
+function memoryFor(
+  { name, coreNames }: ProcessorDescription,
+  cpu: Cpu | undefined,
+  platform: Platform,
+  { sync }: Wrapper,
+): TargetMemory {
   const [cachesCode, cachesData] = (["data", "instructions"] as const).map(
     (lacks) => cachesOf(platform, name, lacks).length > 0,
   );
   const regions = platform.memories
     .filter(isSeenBy(name))
     .map((memory): Region => ({ ...memory, cached: memory.cached && cachesData }));
-  // Undoing a core's stores would also undo what its neighbours have built on them, and caches cannot be undone.
-  const maySpeculate = sync.kind === "exact" && coreNames.length === 1 && !cachesCode && !cachesData;
-  const logsStores = maySpeculate && isExposedToCores(coreNames[0], platform.devices);
-  return new TargetMemory(regions, { devices: platform.devices.filter(isSeenBy(name)), cachesCode, logsStores });
+  // Undoing a core's stores would also undo what its neighbours have built on them, and caches and an NVIC cannot be undone.
+  const canUndo = coreNames.length === 1 && !cachesCode && !cachesData && !(cpu && isMProfile(cpu.architecture));
+  const logsStores = sync.kind === "exact" && canUndo && isExposedToCores(coreNames[0], platform.devices);
+  const devices = [...platform.devices.filter(isSeenBy(name)), ...spansOfCpu(cpu)];
+  return new TargetMemory(regions, { devices, cachesCode, logsStores });
 }
 
 function requireRoom({ segments }: Image, imageName: string, memory: TargetMemory, owner: string): void {

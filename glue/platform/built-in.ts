@@ -1,4 +1,5 @@
 import type { CompleteSpec } from "./draft.js";
+import { mps2 } from "./mps2.js";
 
 export const BUILT_IN_PLATFORMS = new Map<string, CompleteSpec>([
   [
@@ -13,4 +14,6 @@ export const BUILT_IN_PLATFORMS = new Map<string, CompleteSpec>([
       },
     },
   ],
+  ["mps2-an385", mps2("cortex-m3", 0x41043850)],
+  ["mps2-an386", mps2("cortex-m4", 0x41043860)],
 ]);

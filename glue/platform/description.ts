@@ -1,4 +1,6 @@
 /** A platform once it has been read and checked: defaults are filled in, and quantities are plain numbers. */
+import type { Cpu } from "../../iss/core.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
 import type { CacheShape } from "../../kernel/hardware/cache/shape.js";
 import type { DeviceModel } from "../../kernel/hardware/device-api.js";
 import type { WaitStates } from "../../kernel/hardware/transport.js";
@@ -12,6 +14,8 @@ export interface Platform {
   devices: DeviceDescription[];
   /** Each processor's are in rising order of level. */
   caches: CacheDescription[];
+  /** Throws if the platform does not suit that kind of core. A processor that runs a task set has none. */
+  checkCpu(processor: ProcessorDescription, cpu: Cpu | undefined): void;
 }
 
 /** One image in one address space. */
@@ -22,6 +26,7 @@ export interface ProcessorDescription {
   /** The command line's or the image's choice applies where these are missing. */
   cpu?: string;
   clockHz?: number;
+  sysTickClockHz?: number;
   /** Paths have been resolved against the platform file's folder. Without an image, it runs the one that was loaded. */
   image?: string;
   args?: string[];
@@ -70,7 +75,7 @@ export interface DeviceDescription {
   options: Record<string, unknown>;
 }
 
-export type InterruptTarget = { core: string; line: "irq" | "fiq" } | { device: string; input: number };
+export type InterruptTarget = { core: string; line: InterruptLine } | { device: string; input: number };
 
 export interface CacheDescription extends CacheShape {
   /** Who shares one instance of it. */

@@ -4,11 +4,13 @@ import type { DeviceModel } from "../../kernel/hardware/device-api.js";
 import { quote, suggest } from "../typed-file/suggest.js";
 import type { KeyPath } from "../typed-file/tree.js";
 import { parseBytes } from "../units.js";
+import { MAX_NVIC_INPUTS } from "./cpu-fit.js";
 import type { DeviceDescription, InterruptTarget, ProcessorDescription } from "./description.js";
 import { clockOf, listOf, wholeOf, type Draft } from "./draft.js";
 import { findCore } from "./masters.js";
 import { findModel, outputsOf } from "./models.js";
 import { waitsOf } from "./regions.js";
+import { isStub, stubOptionsOf } from "./stubs.js";
 
 const DEFAULT_SIZE_BYTES = 4096;
 const MAX_DEVICES = 256;
@@ -52,6 +54,7 @@ export async function describeDevices(draft: Draft, processors: ProcessorDescrip
       options: (draft.numericAt([...path, "options"]) ?? {}) as Record<string, unknown>,
     });
   }
+  for (const device of devices.filter(isStub)) device.options = stubOptionsOf(draft, device);
   const wiring = { draft, processors, devices };
   devices.forEach((device, index) => connect(wiring, device, outputs[index]));
   checkNoLoop(wiring);
@@ -91,6 +94,12 @@ function connect(wiring: Wiring, device: DeviceDescription, outputs: string[]): 
 }
 
 function findTarget({ draft, processors, devices }: Wiring, written: string, path: KeyPath): InterruptTarget {
+  const [, owner = "", number] = /^(.+)\.nvic\.(\d+)$/.exec(written) ?? [];
+  const nvicCore = findCore(processors, owner);
+  if (nvicCore !== undefined) {
+    if (Number(number) < MAX_NVIC_INPUTS) return { core: nvicCore, line: Number(number) };
+    throw draft.refusal(path, `an NVIC has the inputs 0 to ${MAX_NVIC_INPUTS - 1}, not ${number}`);
+  }
   const [, name = "", pin = ""] = /^(.+)\.(irq|fiq|\d+)$/.exec(written) ?? [];
   const controllers = devices.filter(({ model }) => model.inputs);
   const core = findCore(processors, name);
@@ -101,13 +110,16 @@ function findTarget({ draft, processors, devices }: Wiring, written: string, pat
     if (input >= inputs[0] && input <= inputs[1]) return { device: name, input };
     throw draft.refusal(path, `${name} has the inputs ${inputs[0]} to ${inputs[1]}, not ${pin}`);
   }
+  const shownInput = /^\d+$/.test(pin) ? pin : "NUMBER";
   const known = [
-    ...processors.flatMap(({ coreNames }) => coreNames.flatMap((each) => [`${each}.irq`, `${each}.fiq`])),
-    ...controllers.map((device) => `${device.name}.${/^\d+$/.test(pin) ? pin : "NUMBER"}`),
+    ...processors.flatMap(({ coreNames }) =>
+      coreNames.flatMap((each) => [`${each}.irq`, `${each}.fiq`, `${each}.nvic.${shownInput}`]),
+    ),
+    ...controllers.map((device) => `${device.name}.${shownInput}`),
   ];
   const coreCounts = processors.map((each) => ["processors", each.name, "cores"]);
   const cause = `unknown interrupt target ${quote(written)}; ${suggest(written, known)}`;
-  throw draft.refusal(path, cause, pin === "irq" || pin === "fiq" ? coreCounts : []);
+  throw draft.refusal(path, cause, pin === "irq" || pin === "fiq" || owner ? coreCounts : []);
 }
 
 /** A line tells its listeners at once, so a ring of controllers could call each other without end. */

@@ -1,6 +1,7 @@
 /** The processors, and the bus that ranks them. */
 import type { Document } from "../typed-file/document.js";
 import { suggest } from "../typed-file/suggest.js";
+import { parseClockHz } from "../units.js";
 import type { BusDescription, ProcessorDescription } from "./description.js";
 import { clockOf, listOf, wholeOf, type Draft } from "./draft.js";
 import type { ProcessorSpec } from "./spec.js";
@@ -23,6 +24,7 @@ export function describeProcessors(draft: Draft): ProcessorDescription[] {
       coreNames: cores === 1 ? [name] : Array.from({ length: cores }, (_, index) => `${name}.${index}`),
       ...(spec.cpu !== undefined && { cpu: spec.cpu }),
       ...clockOf(spec),
+      ...(spec.sysTickClock !== undefined && { sysTickClockHz: parseClockHz(spec.sysTickClock) }),
       ...(spec.image !== undefined && { image: draft.fileAt([...path, "image"], spec.image) }),
       ...(spec.args !== undefined && { args: listOf(spec.args).map(String) }),
       ...(Object.keys(pick).length > 0 && { pick }),

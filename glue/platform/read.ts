@@ -2,6 +2,7 @@ import { InputError } from "../../iss/errors.js";
 import { treeOf, type Tree } from "../typed-file/tree.js";
 import { BUILT_IN_PLATFORMS } from "./built-in.js";
 import { describeCaches } from "./caches.js";
+import { checkCpuFits } from "./cpu-fit.js";
 import type { Platform } from "./description.js";
 import { describeDevices } from "./devices.js";
 import { Draft } from "./draft.js";
@@ -32,5 +33,13 @@ export async function readPlatform(
   const memories = describeMemories(draft);
   const devices = await describeDevices(draft, processors);
   checkAddressMap(draft, memories, devices);
-  return { name, processors, memories, bus: describeBus(draft, processors), devices, caches: describeCaches(draft) };
+  return {
+    name,
+    processors,
+    memories,
+    bus: describeBus(draft, processors),
+    devices,
+    caches: describeCaches(draft),
+    checkCpu: (processor, cpu) => checkCpuFits(draft, { memories, devices }, processor, cpu),
+  };
 }

@@ -4,6 +4,7 @@ import { parseBytes } from "../units.js";
 import type { DeviceDescription, MemoryDescription } from "./description.js";
 import { belongsTo, wholeOf, type Draft } from "./draft.js";
 import type { WaitsSpec } from "./spec.js";
+import { isStub } from "./stubs.js";
 
 const PAGE_BYTES = 4096;
 const WINDOW_BYTES = 2 ** 28;
@@ -15,6 +16,7 @@ interface Region {
   baseAddress: number;
   sizeBytes: number;
   processor?: string;
+  model?: unknown;
 }
 
 export function waitsOf({ waitN = 0, waitS = 0, width = 32 }: WaitsSpec): WaitStates {
@@ -57,9 +59,10 @@ export function checkAddressMap(draft: Draft, memories: MemoryDescription[], dev
     }
     // Memories fill whole pages, so a device that shares a page with one also overlaps it.
     const rising = seen.toSorted((a, b) => a.baseAddress - b.baseAddress);
-    for (let at = 1; at < rising.length; at++) {
-      if (rising[at].baseAddress >= endOf(rising[at - 1])) continue;
-      const [earlier, later] = seen.filter((region) => region === rising[at] || region === rising[at - 1]);
+    for (const [index, upper] of rising.entries()) {
+      const lower = rising.slice(0, index).find((other) => clash(other, upper));
+      if (!lower) continue;
+      const [earlier, later] = seen.filter((region) => region === upper || region === lower);
       const cause = `${rangeOf(later)} overlaps ${earlier.section}.${earlier.name} (${rangeOf(earlier)})${forWhom}`;
       const related = [later, earlier].flatMap(({ section, name }) =>
         ["base", "size"].map((key) => [section, name, key]),
@@ -76,6 +79,14 @@ export function checkAddressMap(draft: Draft, memories: MemoryDescription[], dev
       );
     }
   }
+}
+
+/** Anything smaller may lie within a stub. */
+function clash(a: Region, b: Region): boolean {
+  const [inner, outer] = a.sizeBytes < b.sizeBytes ? [a, b] : [b, a];
+  const isWithin = inner.baseAddress >= outer.baseAddress && endOf(inner) <= endOf(outer);
+  if (isStub(outer) && isWithin && inner.sizeBytes < outer.sizeBytes) return false;
+  return a.baseAddress < endOf(b) && b.baseAddress < endOf(a);
 }
 
 function checkBounds(draft: Draft, region: Region): void {

@@ -17,7 +17,7 @@ export const size = quantity(parseBytes).describe("Bytes, such as 4096, 64K or 1
 // A bare number passes the type, so that the refusal can ask for the unit.
 const clock = quantity(parseClockHz).describe("With a unit, such as 48 MHz") as z.ZodType<string>;
 const processor = text.describe("The only processor that has it");
-const targets = texts("a target such as gic.36 or cpu.irq");
+const targets = texts("a target such as gic.36, cpu.irq or cpu.nvic.5");
 const waits = {
   waitN: whole(0, MAX_WAIT_CYCLES).describe("Wait states of a non-sequential access"),
   waitS: whole(0, MAX_WAIT_CYCLES).describe("Wait states of a sequential access"),
@@ -27,6 +27,7 @@ const waits = {
 export const processorSchema = fields({
   cpu: text.describe("The kind of core; default: the image's"),
   clock,
+  sysTickClock: clock.describe("The reference clock of a Cortex-M's SysTick, such as 1 MHz"),
   cores: whole(1, MAX_PROCESSOR_CORES),
   image: text.describe("An ELF file; default: the one on the command line"),
   args: oneOrMore(z.union([z.string(), z.number(), z.boolean()]), "an argument"),
@@ -68,7 +69,7 @@ const deviceSchema = fields({
   clock,
   ...waits,
   processor,
-  interrupt: targets.describe("Where its first output leads, such as gic.36, cpu.irq or cpu.1.fiq"),
+  interrupt: targets.describe("Where its first output leads, such as gic.36, cpu.irq, cpu.1.fiq or cpu.nvic.5"),
   interrupts: z.record(z.string(), targets).describe("Where each output leads"),
   options: z.record(z.string(), z.unknown()).describe("For the device's model"),
 })

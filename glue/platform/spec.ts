@@ -24,6 +24,8 @@ export interface ProcessorSpec {
   cpu?: string;
   /** With a unit: `100MHz`. */
   clock?: string;
+  /** The reference clock of a Cortex-M's SysTick. */
+  sysTickClock?: string;
   cores?: Quantity;
   image?: string;
   args?: OneOrMore<string | number | boolean>;
@@ -64,7 +66,7 @@ export interface DeviceSpec extends WaitsSpec {
   size?: Quantity;
   clock?: string;
   processor?: string;
-  /** Where its first output leads: `gic.36`, `cpu.irq` or `cpu.1.fiq`. */
+  /** Where its first output leads: `gic.36`, `cpu.irq`, `cpu.1.fiq` or `cpu.nvic.5`. */
   interrupt?: OneOrMore<string>;
   /** The same, by output. */
   interrupts?: Record<string, OneOrMore<string>>;

@@ -44,7 +44,7 @@ export async function buildBoard(taskSet: TaskSet, options: ScheduleOptions): Pr
     pinsOf: (core) => ({
       connect() {},
       setInterrupt(line, asserted) {
-        lines[core][line] = asserted;
+        lines[core][line === "fiq" ? "fiq" : "irq"] = asserted;
         onChange(core, lines[core].irq || lines[core].fiq);
       },
     }),

@@ -24,6 +24,8 @@ export interface DeviceKit {
   readonly clock: DeviceClock;
   /** A 32-bit register. Elsewhere in its range, a device reads as zero and ignores writes. */
   register(name: string, spec: RegisterSpec): Register;
+  /** Serves the words of its range that have no register. */
+  elsewhere(hooks: RangeHooks): void;
   /** Returns the function that sets the line's level. */
   output(name?: string): (high: boolean) => void;
   onInput(listener: (input: number, high: boolean) => void): void;
@@ -60,6 +62,12 @@ export interface RegisterSpec {
    * halfword write covers only some.
    */
   onWrite?(value: number, core: number, lanes: number): void;
+}
+
+/** Like a register's hooks. `offset` is a multiple of 4. */
+export interface RangeHooks {
+  onRead(offset: number): number;
+  onWrite(offset: number, value: number, lanes: number): void;
 }
 
 export interface Register {

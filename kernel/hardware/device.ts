@@ -107,6 +107,7 @@ export class Device implements Target {
         if (mistake !== undefined) this.refuse(`register ${registerName} ${mistake}`);
         return this.registers.add(registerName, spec);
       },
+      elsewhere: (hooks) => void (this.registers.elsewhere = hooks),
       output: (outputName = "irq") => {
         const drive = this.outputWire(outputName).addDriver();
         // Users' models are not type-checked, and a wire would count 1 and true as two drivers.

@@ -1,4 +1,4 @@
-import type { Register, RegisterSpec } from "./device-api.js";
+import type { RangeHooks, Register, RegisterSpec } from "./device-api.js";
 
 /** Slots up to here are made at once, which keeps the array in V8's fast form in spite of gaps. */
 const DENSE_SLOTS = 4096;
@@ -49,6 +49,7 @@ const hex = (offset: unknown): string =>
 
 /** A device's registers, by offset. Narrow accesses are little-endian. */
 export class RegisterFile {
+  elsewhere: RangeHooks | undefined = undefined;
   private readonly slots: (DeclaredRegister | undefined)[];
 
   constructor(private readonly sizeBytes: number) {
@@ -85,12 +86,15 @@ export class RegisterFile {
 
   read(offset: number, widthBytes: number, core: number): number {
     const register = this.slots[offset >>> 2];
-    if (register === undefined) return 0;
-    return (register.read(core) >> (8 * (offset & 3))) & (-1 >>> (32 - 8 * widthBytes));
+    const word = register ? register.read(core) : (this.elsewhere?.onRead(offset - (offset & 3)) ?? 0);
+    return (word >> (8 * (offset & 3))) & (-1 >>> (32 - 8 * widthBytes));
   }
 
   write(offset: number, widthBytes: number, item: number, core: number): void {
     const shift = 8 * (offset & 3);
-    this.slots[offset >>> 2]?.write(item << shift, core, (-1 >>> (32 - 8 * widthBytes)) << shift);
+    const lanes = (-1 >>> (32 - 8 * widthBytes)) << shift;
+    const register = this.slots[offset >>> 2];
+    if (register) register.write(item << shift, core, lanes);
+    else this.elsewhere?.onWrite(offset - (offset & 3), ((item << shift) & lanes) >>> 0, lanes >>> 0);
   }
 }

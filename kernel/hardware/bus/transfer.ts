@@ -9,7 +9,7 @@ export function decode(map: AddressMap, payload: Payload): Mapping | undefined {
   const mapping = map.find(payload.address);
   if (mapping === undefined) return undefined;
   const spanBytes = payload.increments ? payload.beats * payload.widthBytes : payload.widthBytes;
-  return payload.address - mapping.baseAddress + spanBytes <= mapping.target.sizeBytes ? mapping : undefined;
+  return payload.address + spanBytes <= mapping.endAddress ? mapping : undefined;
 }
 
 export function beatCount(payload: Payload): number {

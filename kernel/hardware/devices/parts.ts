@@ -16,14 +16,30 @@ export function addIdRegisters(device: DeviceKit, endOffset: number, bytes: numb
   );
 }
 
+export function addCmsdkId(device: DeviceKit, partNumberLowByte: number): void {
+  addIdRegisters(device, 0x1000, [0x04, 0, 0, 0, partNumberLowByte, 0xb8, 0x1b, 0x00, ...PRIMECELL_ID]);
+}
+
+function refuseOtherOptions({ options }: DeviceKit, keys: string[]): void {
+  const unknown = Object.keys(options).find((key) => !keys.includes(key));
+  if (unknown !== undefined) throw new Error(`there is no option ${unknown}; it has ${keys.join(", ") || "none"}`);
+}
+
+/** Reads a device's only option, which is true or false. */
+export function readSwitch(device: DeviceKit, key: string, byDefault: boolean): boolean {
+  refuseOtherOptions(device, [key]);
+  const value = device.options[key] ?? byDefault;
+  if (typeof value !== "boolean") throw new Error(`option ${key} is true or false, not ${JSON.stringify(value)}`);
+  return value;
+}
+
 /** Reads options that are whole numbers from 1 to a maximum, and refuses all others. */
 export function readOptions<Key extends string>(
   device: DeviceKit,
   known: Record<Key, { byDefault: number; max: number }>,
 ): Record<Key, number> {
   const keys = Object.keys(known) as Key[];
-  const unknown = Object.keys(device.options).find((key) => !keys.includes(key as Key));
-  if (unknown !== undefined) throw new Error(`there is no option ${unknown}; it has ${keys.join(", ") || "none"}`);
+  refuseOtherOptions(device, keys);
   const values = {} as Record<Key, number>;
   for (const key of keys) {
     const { byDefault, max } = known[key];

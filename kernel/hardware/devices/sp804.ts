@@ -1,7 +1,7 @@
-/** Arm's dual timer. A counter never ticks: it catches up with the clock when it is looked at. */
-import type { Behavior, SldlEvent } from "../../sldl/kernel.js";
-import type { DeviceClock, DeviceKit, DeviceModel } from "../device-api.js";
-import { addIdRegisters, PRIMECELL_ID, readOptions } from "./parts.js";
+/** Arm's dual timer, as a PrimeCell and as part of the Cortex-M System Design Kit. */
+import type { DeviceKit, DeviceModel } from "../device-api.js";
+import { LazyTimer } from "./lazy-timer.js";
+import { addCmsdkId, addIdRegisters, PRIMECELL_ID, readOptions } from "./parts.js";
 
 const ONE_SHOT = 1 << 0;
 const WIDE = 1 << 1;
@@ -13,10 +13,7 @@ const CONTROL_BITS = 0xef;
 /** The last setting is undefined. */
 const DIVISORS = [1, 16, 256, 1];
 
-class Timer {
-  private readonly clock: DeviceClock;
-  private readonly expiry: SldlEvent;
-  private readonly setIrq: (high: boolean) => void;
+class Timer extends LazyTimer {
   private control = INTERRUPT_ENABLE;
   private load = 0;
   /** What the counter held at `valueEdge`. In 16-bit mode, its upper half stands still. */
@@ -26,27 +23,16 @@ class Timer {
   /** A load of zero expires as soon as the timer runs. */
   private justLoaded = false;
 
-  constructor(device: DeviceKit, name: string, base: number) {
-    this.clock = device.clock;
-    this.expiry = device.event(`the expiry of ${name}`);
-    this.setIrq = device.output();
-    device.process(() => this.run());
-
-    const add = (suffix: string, offset: number, read: () => number, write?: (value: number) => void): void => {
-      device.register(name + suffix, {
-        offset: base + offset,
-        access: write ? "rw" : "ro",
-        onRead: () => {
-          this.catchUp();
-          return read();
-        },
-        onWrite: (value, _, lanes) => {
-          this.catchUp();
-          write!(((read() & ~lanes) | value) >>> 0);
-          this.update();
-        },
-      });
-    };
+  /** `reloadTicks` pass between a zero and the reload. */
+  constructor(
+    device: DeviceKit,
+    name: string,
+    base: number,
+    private readonly reloadTicks: number,
+  ) {
+    super(device, name);
+    const add = (suffix: string, offset: number, read: () => number, write?: (value: number) => void): void =>
+      this.addRegister(name + suffix, base + offset, { read, write });
     const readLoad = (): number => this.load;
     add("Load", 0x00, readLoad, (value) => this.restartFrom(value));
     add("Value", 0x04, () => this.value);
@@ -83,16 +69,8 @@ class Timer {
   private get period(): number {
     const { control, load } = this;
     if (control & ONE_SHOT) return Infinity;
-    if (control & PERIODIC) return Math.max(1, control & WIDE ? load : load & 0xffff);
+    if (control & PERIODIC) return Math.max(1, (control & WIDE ? load : load & 0xffff) + this.reloadTicks);
     return control & WIDE ? 2 ** 32 : 2 ** 16;
-  }
-
-  private *run(): Behavior {
-    for (;;) {
-      yield this.expiry;
-      this.catchUp();
-      this.update();
-    }
   }
 
   private restartFrom(load: number): void {
@@ -106,7 +84,7 @@ class Timer {
     this.control = control;
   }
 
-  private catchUp(): void {
+  protected catchUp(): void {
     if ((this.control & ENABLE) === 0) return;
     const { divisor, count, period } = this;
     const ticks = Math.floor((this.clock.now - this.valueEdge) / divisor);
@@ -117,26 +95,34 @@ class Timer {
     else this.value += (period === Infinity ? 0 : period - 1 - ((ticksPastZero - 1) % period)) - count;
   }
 
-  private update(): void {
+  protected update(): void {
     const { control, count } = this;
     if (control & ENABLE) {
       if (this.justLoaded && count === 0) this.expired = true;
       this.justLoaded = false;
     }
-    this.expiry.cancel();
-    const ticks = count || this.period;
-    if (control & ENABLE && control & INTERRUPT_ENABLE && !this.expired && ticks !== Infinity) {
-      this.expiry.notify(this.clock.psUntil(this.valueEdge + ticks * this.divisor));
-    }
+    const isArmed = control & ENABLE && control & INTERRUPT_ENABLE && !this.expired;
+    this.expireAt(isArmed ? this.valueEdge + (count || this.period) * this.divisor : Infinity);
     this.setIrq(this.interrupts);
   }
 }
 
+function addTimers(device: DeviceKit, reloadTicks: number): void {
+  readOptions(device, {});
+  new Timer(device, "Timer1", 0x00, reloadTicks);
+  new Timer(device, "Timer2", 0x20, reloadTicks);
+}
+
+export const cmsdkDualTimer: DeviceModel = {
+  build(device) {
+    addTimers(device, 1);
+    addCmsdkId(device, 0x23);
+  },
+};
+
 export const sp804: DeviceModel = {
   build(device) {
-    readOptions(device, {});
-    new Timer(device, "Timer1", 0x00);
-    new Timer(device, "Timer2", 0x20);
+    addTimers(device, 0);
     addIdRegisters(device, 0x1000, [0x04, 0x18, 0x14, 0x00, ...PRIMECELL_ID]);
   },
 };

@@ -87,7 +87,7 @@ test.each([
   ["a merge key", BOARD.replace("ram: {", "ram: &ram {").replace("common: {", "common: { <<: *ram,")],
 ])("a file with %s reads like the clean one", async (_, contents) => {
   const clean = await readPlatform(write("board.yaml", BOARD));
-  expect(await readPlatform(write("board.yaml", contents))).toEqual(clean);
+  expect(await readPlatform(write("board.yaml", contents))).toEqual({ ...clean, checkCpu: expect.any(Function) });
 });
 
 test("realview-eb has QEMU's map, and passes the checks that it skips", async () => {
@@ -100,7 +100,11 @@ test("realview-eb has QEMU's map, and passes the checks that it skips", async ()
     [0x10012000, { device: "gic", input: 37 }],
     [0x10009000, { device: "gic", input: 44 }],
   ]);
-  expect(await readPlatform({ extends: "realview-eb" })).toEqual({ ...platform, name: "platform" });
+  expect(await readPlatform({ extends: "realview-eb" })).toEqual({
+    ...platform,
+    checkCpu: expect.any(Function),
+    name: "platform",
+  });
 });
 
 test("extends merges by key, null removes, and settings come last", async () => {

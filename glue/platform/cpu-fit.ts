@@ -1,0 +1,69 @@
+/** The checks that need a processor's kind of core, which may come from its image or the command line. */
+import { isMProfile } from "../../iss/architecture.js";
+import { hex32 } from "../../iss/bits.js";
+import type { Cpu } from "../../iss/core.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
+import { hasBitBanding, SRAM_ALIAS } from "../../iss/m-profile/memory-map.js";
+import { withoutSpan, type Span } from "../../iss/memory/regions.js";
+import type { Platform, ProcessorDescription } from "./description.js";
+import { belongsTo, type Draft } from "./draft.js";
+import { isStub } from "./stubs.js";
+
+export const MAX_NVIC_INPUTS = 240;
+const ARMV6M_NVIC_INPUTS = 32;
+
+const PRIVATE_BUS: Span = { baseAddress: 0xe0000000, sizeBytes: 0x100000 };
+const PERIPHERAL_ALIAS: Span = { baseAddress: 0x42000000, sizeBytes: 0x02000000 };
+
+type Parts = Pick<Platform, "memories" | "devices">;
+
+/** The addresses that a core answers itself. */
+export function spansOfCpu(cpu: Cpu | undefined): (Span & { name: string })[] {
+  if (!cpu || !isMProfile(cpu.architecture)) return [];
+  const aliases = hasBitBanding(cpu) ? [SRAM_ALIAS, PERIPHERAL_ALIAS] : [];
+  return [
+    { ...PRIVATE_BUS, name: "private peripheral bus" },
+    ...aliases.map((span) => ({ ...span, name: "bit-band alias" })),
+  ];
+}
+
+export function checkCpuFits(draft: Draft, parts: Parts, processor: ProcessorDescription, cpu: Cpu | undefined): void {
+  for (const { name, interrupts } of parts.devices) {
+    const spec = draft.spec.devices![name];
+    for (const [output, targets] of Object.entries(interrupts)) {
+      const isListed = Object.hasOwn(spec.interrupts ?? {}, output);
+      const key = isListed ? ["interrupts", output] : spec.interrupt === undefined ? [] : ["interrupt"];
+      for (const target of targets) {
+        if (!("core" in target) || !processor.coreNames.includes(target.core)) continue;
+        const mistake = mistakeInLine(target.core, target.line, cpu);
+        if (mistake) throw draft.refusal(["devices", name, ...key], mistake);
+      }
+    }
+  }
+  if (processor.sysTickClockHz !== undefined && cpu && !isMProfile(cpu.architecture))
+    throw draft.refusal(["processors", processor.name, "sysTickClock"], `${cpu.name} has no SysTick`);
+  for (const section of ["memories", "devices"] as const) {
+    for (const part of parts[section].filter(belongsTo(processor.name))) {
+      for (const own of spansOfCpu(cpu)) {
+        const leftBytes = withoutSpan([part], own).reduce((sum, { sizeBytes }) => sum + sizeBytes, 0);
+        // A stub gives way, as it does to a device.
+        if (leftBytes === part.sizeBytes || (leftBytes > 0 && "model" in part && isStub(part))) continue;
+        const range = `${hex32(own.baseAddress)} to ${hex32(own.baseAddress + own.sizeBytes - 1)}`;
+        const cause = `it overlaps the ${own.name} of ${cpu!.name} (${range}), which the core answers itself`;
+        throw draft.refusal([section, part.name, "base"], cause, [[section, part.name, "size"]]);
+      }
+    }
+  }
+}
+
+function mistakeInLine(core: string, line: InterruptLine, cpu: Cpu | undefined): string | undefined {
+  if (!cpu || !isMProfile(cpu.architecture)) {
+    if (typeof line !== "number") return undefined;
+    const what = cpu ? `is an ${cpu.name}` : "runs a task set";
+    return `${core} ${what}, which has no NVIC; lead the interrupt to a gic or light-gic, or to ${core}.irq`;
+  }
+  if (typeof line !== "number")
+    return `${core} is a ${cpu.name}, which has no ${line} input; lead the interrupt to ${core}.nvic.NUMBER`;
+  if (cpu.architecture !== "ARMv6-M" || line < ARMV6M_NVIC_INPUTS) return undefined;
+  return `the NVIC of a ${cpu.name} has the inputs 0 to ${ARMV6M_NVIC_INPUTS - 1}, not ${line}`;
+}
