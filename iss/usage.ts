@@ -4,7 +4,6 @@ import { isArithmetic, isComparison, LR, PC, SP, type Action, type Alu, type Ins
 import type { Operand, Transfer } from "./instruction.js";
 import { Slot } from "./memory/layout.js";
 import { wordsIn } from "./term.js";
-import { setBits } from "./bits.js";
 
 /** Bits 0 to 15 are registers, and the flag nibble follows. */
 export type ResourceMask = number;
@@ -84,9 +83,10 @@ export function constantOffsetBytes({ offset, subtracts }: Transfer): number | u
   return subtracts ? -offset.value | 0 : offset.value;
 }
 
-/** The registers from which it forms its address. */
-export function addressReads({ rn, offset }: Transfer): number[] {
-  return setBits((1 << rn) | (operandReads(offset) & ~FLAGS));
+/** The registers from which it forms its address, if it has one. */
+export function addressReads(action: Action): ResourceMask {
+  if (!accessesMemory(action)) return 0;
+  return (1 << action.rn) | ("offset" in action ? operandReads(action.offset) & ~FLAGS : 0);
 }
 
 /** Without what its condition reads. */

@@ -34,7 +34,8 @@ function single({ S, z, L, n, t, P, U, W }: Fields, offset: Operand): Action {
 
 function multiple({ W, L, n, l }: Fields, increments: boolean): Action {
   const has = (register: number): boolean => (l & (1 << register)) !== 0;
-  if (has(SP) || (has(PC) && (!L || has(LR))) || (W && has(n))) return UNPREDICTABLE;
+  const isShort = (l & (l - 1)) === 0;
+  if (isShort || has(SP) || (has(PC) && (!L || has(LR))) || (W && has(n))) return UNPREDICTABLE;
   return unlessPc([n], transferMultiple(L, n, l, { increments, before: !increments, writesBack: W === 1 }));
 }
 

@@ -142,7 +142,7 @@ function setTransfer(step: Step, instruction: Instruction<Transfer>): void {
   step.kind = kind === "store" ? StepKind.store : widthBytes === 4 ? StepKind.loadWord : StepKind.load;
   step.width = signed ? -widthBytes : widthBytes;
   step.unalignedMask = instruction.unaligned === "rotates" ? 0 : widthBytes - 1;
-  step.access = describeAccess(kind === "store" ? "write" : "read", widthBytes);
+  step.access = describeAccess(kind === "store" ? "write" : "read", widthBytes, 1, step.cycles);
   step.rd = rt;
   step.rn = rn;
   step.carryIn = Number(subtracts);

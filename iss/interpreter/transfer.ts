@@ -15,7 +15,7 @@ import { operandValue } from "./shifter.js";
 
 export function swapOperation({ words: r, port }: Machine, action: Swap, cycles: number): Operation {
   const { widthBytes, rt, rm, rn } = action;
-  const access = describeAccess("swap", widthBytes);
+  const access = describeAccess("swap", widthBytes, 1, cycles);
   return (cyclesLeft) => {
     r[Slot.written] = r[rm];
     const addedCycles = port.admit(r[rn], access, cyclesLeft);
@@ -44,7 +44,7 @@ export function exclusiveOperation({ words: r, port }: Machine, action: Exclusiv
     port.core.modify = ifUnchanged;
     const addedCycles = port.admit(
       address,
-      describeAccess(kind, widthBytes) | (compares ? AccessBits.modifies : 0),
+      describeAccess(kind, widthBytes, 1, cycles) | (compares ? AccessBits.modifies : 0),
       cyclesLeft,
     );
     if (addedCycles === STALLED) return STALLED;
@@ -76,7 +76,7 @@ export function multipleOperation(
   const lastOffsetBytes = 4 * (registers.length - 1);
   const flagsOver = (start: number): number =>
     pageFlags[start >>> PAGE_BITS] & pageFlags[(start + lastOffsetBytes) >>> PAGE_BITS];
-  const access = describeAccess(kind === "loadMultiple" ? "read" : "write", 4, registers.length);
+  const access = describeAccess(kind === "loadMultiple" ? "read" : "write", 4, registers.length, cycles);
   if (kind === "loadMultiple") {
     return (cyclesLeft) => {
       const start = startAddress();

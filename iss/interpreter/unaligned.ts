@@ -19,7 +19,8 @@ export function transferUnaligned(
   const stores = step.kind === StepKind.store;
   for (let index = 0; index < widthBytes; index++)
     words[Slot.written + index] = (words[step.rd] >>> (8 * index)) & 0xff;
-  const addedCycles = admit(machine, address, widthBytes, stores, cyclesLeft);
+  const splitCycles = timing.unalignedCycles!(widthBytes, address);
+  const addedCycles = admit(machine, step, address, splitCycles, cyclesLeft);
   if (addedCycles === STALLED) return STALLED;
 
   let [value, signal] = [0, 0];
@@ -29,13 +30,14 @@ export function transferUnaligned(
   }
   words[step.writeBack] = newBase;
   if (!stores) words[step.rd] = step.width === -2 ? (value << 16) >> 16 : value;
-  return addedCycles + signal + timing.unalignedCycles!(widthBytes, address);
+  return addedCycles + signal + splitCycles;
 }
 
 /** The core's own memory is asked for the words that hold the bytes. The bus must see no others, so it gets bytes. */
-function admit({ port }: Machine, address: number, widthBytes: number, stores: boolean, cyclesLeft: number): number {
+function admit({ port }: Machine, step: Step, address: number, splitCycles: number, cyclesLeft: number): number {
+  const [widthBytes, stores] = [Math.abs(step.width), step.kind === StepKind.store];
   const kind = stores ? "write" : "read";
   const isLocal = port.pageFlags[address >>> PAGE_BITS] & (stores ? PageFlag.localWrite : PageFlag.localRead);
-  if (!isLocal) return port.admit(address, describeAccess(kind, 1, widthBytes), cyclesLeft);
+  if (!isLocal) return port.admit(address, describeAccess(kind, 1, widthBytes, step.cycles + splitCycles), cyclesLeft);
   return port.admit(address & ~3, describeAccess(kind, 4, ((address & 3) + widthBytes + 3) >> 2), cyclesLeft);
 }

@@ -16,15 +16,18 @@ export const enum AccessBits {
 export const enum AccessShift {
   width = 5,
   count = 8,
+  ownCycles = 16,
 }
 
-export function describeAccess(kind: "read" | "write" | "swap", widthBytes: number, count = 1): number {
+/** `ownCycles` is what the instruction takes without the access's delay. The bus's cycles pass during them. */
+export function describeAccess(kind: "read" | "write" | "swap", widthBytes: number, count = 1, ownCycles = 0): number {
   const bits = kind === "read" ? 0 : kind === "write" ? AccessBits.writes : AccessBits.writes | AccessBits.swaps;
-  return bits | (widthBytes << AccessShift.width) | (count << AccessShift.count);
+  return bits | (widthBytes << AccessShift.width) | (count << AccessShift.count) | (ownCycles << AccessShift.ownCycles);
 }
 
 export const widthOf = (access: number): number => (access >> AccessShift.width) & 7;
-export const countOf = (access: number): number => access >> AccessShift.count;
+export const countOf = (access: number): number => (access >> AccessShift.count) & 0xff;
+export const ownCyclesOf = (access: number): number => access >> AccessShift.ownCycles;
 
 /** The instruction cannot run yet, and has had no effect. */
 export const STALLED = -1;

@@ -36,10 +36,18 @@ function executed(instruction: Instruction, multiplier: Multiplier): Cost {
   const items = itemsOf(instruction);
   if (writesPc(action)) {
     const refill = items > 0 ? "loaded" : action.kind === "branch" ? "constant" : "register";
-    return costOf(instruction, 1 + items + Number(instruction.destination === "offset") + RefillCycles[refill], { items, refills: true });
+    return costOf(instruction, 1 + items + Number(instruction.destination === "offset") + RefillCycles[refill], {
+      items,
+      refills: true,
+    });
   }
   const [cycles, saved] = ownCycles(instruction, multiplier);
-  return { ...costOf(instruction, cycles + Number(delaysAddress(instruction)) - Number(overlapsSuccessor(instruction)), { items }), saved };
+  return {
+    ...costOf(instruction, cycles + Number(delaysAddress(instruction)) - Number(overlapsSuccessor(instruction)), {
+      items,
+    }),
+    saved,
+  };
 }
 
 function ownCycles(instruction: Instruction, multiplier: Multiplier): [mostCycles: number, saved?: Term] {
@@ -108,7 +116,11 @@ function overlapsSuccessor({ action, sizeBytes, successor }: Instruction): boole
 
 /** No result is forwarded to the address generator. */
 function delaysAddress({ action, successor }: Instruction): boolean {
-  return successor !== undefined && !accessesMemory(action) && (usageOfAction(action).writes & addressReads(successor.action)) !== 0;
+  return (
+    successor !== undefined &&
+    !accessesMemory(action) &&
+    (usageOfAction(action).writes & addressReads(successor.action)) !== 0
+  );
 }
 
 /** 3 to 5 cycles, or 4 to 7 with the addition: each factor that fits a halfword saves a partial product. */

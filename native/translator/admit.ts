@@ -11,7 +11,7 @@ export const ADMIT_LOCALS = new Array(6).fill(Type.i32);
 
 export function admit({ memory, dataFilter }: Core, hostAccess: number): Code {
   const code = new Code();
-  code.get(Local.access).with(Op.shrU, AccessShift.count).tee(Local.count);
+  code.get(Local.access).with(Op.shrU, AccessShift.count).with(Op.and, 0xff).tee(Local.count);
   code.get(Local.access).with(Op.shrU, AccessShift.width).with(Op.and, 7).op(Op.mul).set(Local.spanBytes);
   code.get(Local.count).with(Op.sub, 1).with(Op.shl, 2).get(Local.address).op(Op.add).tee(Local.last);
   code.get(Local.address).op(Op.xor).with(Op.shrU, PAGE_BITS);

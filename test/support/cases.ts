@@ -1,5 +1,6 @@
 /** Runs a few hand-written instructions on one engine. */
 import { describe, expect } from "vitest";
+import { isMProfile } from "../../iss/architecture.js";
 import { Mode } from "../../iss/registers.js";
 import { machineCode } from "./encoder.js";
 import { Rig } from "./rig.js";
@@ -10,7 +11,7 @@ export const [ARM_STOP, THUMB_STOP] = [0x2000, 0x3000];
 export const DATA = 0x20000;
 export const UNMAPPED = 0x40000000;
 
-const HALT = { arm: "e1000070", thumb: "ba80" };
+const HALT = { arm: "e1000070", thumb: "ba80", cortex: "beff" };
 const DATA_WORDS = 16;
 /** Translated code leaves an unusual access to the interpreter at first, and makes it itself in later rounds. */
 const ROUNDS = 5;
@@ -33,11 +34,12 @@ export interface Setup extends RegisterValues {
 function prepare(rig: Rig, lines: string[], setup: Setup) {
   const { core } = rig;
   const { memory, registers, words } = core;
+  const thumbHalt = isMProfile(core.cpu.architecture) ? HALT.cortex : HALT.thumb;
   const isThumb = (line: string) => /^\w{4}\b/.test(line);
   memory.write(0, machineCode(...Array.from({ length: 8 }, (_, index) => setup.vectors?.[4 * index] ?? HALT.arm)));
-  memory.write(CODE, machineCode(...lines, isThumb(lines.at(-1)!) ? HALT.thumb : HALT.arm));
+  memory.write(CODE, machineCode(...lines, isThumb(lines.at(-1)!) ? thumbHalt : HALT.arm));
   memory.write(ARM_STOP, machineCode(HALT.arm));
-  memory.write(THUMB_STOP, machineCode(HALT.thumb));
+  memory.write(THUMB_STOP, machineCode(thumbHalt));
   memory.words.fill(0, DATA / 4 - DATA_WORDS, DATA / 4 + DATA_WORDS).set(setup.data ?? [], DATA / 4);
   for (const mode of Object.values(Mode)) rig.inMode(mode, () => (words.fill(0, 0, 15), (registers.savedStatus = 0)));
   registers.writeStatus(setup.cpsr ?? Mode.system);
@@ -70,7 +72,7 @@ function outcomeOf(rig: Rig, stop: string) {
 
 export type Run = (lines: string | string[], setup?: Setup) => ReturnType<typeof outcomeOf> & { translated: boolean };
 
-export function onEveryEngine(defineTests: (run: Run, translates: boolean) => void) {
+export function onEveryEngine(defineTests: (run: Run, translates: boolean) => void, cpu?: string) {
   describe.each([
     ["interpreted", "none"],
     ["translated at once", "all"],
@@ -78,7 +80,7 @@ export function onEveryEngine(defineTests: (run: Run, translates: boolean) => vo
   ] as const)("%s", (_, policy) => {
     let rig: Rig;
     defineTests((lines, setup = {}) => {
-      rig = new Rig({ policy, hotRuns: 1, memory: rig?.retire() });
+      rig = new Rig({ cpu, policy, hotRuns: 1, memory: rig?.retire() });
       const [first, ...later] = Array.from({ length: ROUNDS }, () => {
         prepare(rig, [lines].flat(), setup);
         return outcomeOf(rig, rig.run(setup.budgetCycles ?? 1000));

@@ -1,15 +1,25 @@
 /** Machine code from the decoder's own tables. */
+import type { Architecture } from "../../iss/architecture.js";
 import { decode } from "../../iss/decoder.js";
 import { matches, type Encoding, type Fields } from "../../iss/encodings/encoding.js";
 import { ENCODINGS } from "../../iss/encodings/table.js";
-import type { Random } from "./random.js";
+import { accessesMemory, isSystemAction, writesPc } from "../../iss/usage.js";
+import { Random } from "./random.js";
 
 export const ALWAYS = 14;
 
-export const encodingsOf = (thumb: boolean) => ENCODINGS.ARMv4T[thumb ? "thumb" : "arm"];
+export function encodingsOf(thumb: boolean, architecture: Architecture = "ARMv4T") {
+  const table = ENCODINGS[architecture];
+  return thumb ? [...table.thumb, ...table.thumb32] : table.arm;
+}
+
+const ROWS_BY_NAME = [false, true].map((thumb) => {
+  const rows = Object.keys(ENCODINGS).flatMap((architecture) => encodingsOf(thumb, architecture as Architecture));
+  return new Map(rows.map((row) => [row.name, row]));
+});
 
 function rowNamed(thumb: boolean, name: string) {
-  const row = encodingsOf(thumb).find((each) => each.name === name);
+  const row = ROWS_BY_NAME[Number(thumb)].get(name);
   if (!row) throw new Error(`there is no encoding ${name}`);
   return row;
 }
@@ -33,23 +43,39 @@ export function encode(thumb: boolean, name: string, fields: Fields = {}) {
 }
 
 /** An instruction of the row, with random bits in all but the fields that `choose` gives. */
-export function randomInstruction(random: Random, thumb: boolean, name: string, choose = (): Fields => ({})) {
-  const row = rowNamed(thumb, name);
+export function randomInstruction(
+  random: Random,
+  thumb: boolean,
+  row: Encoding,
+  choose = (): Fields => ({}),
+  architecture: Architecture = "ARMv4T",
+) {
   const fieldBits = withFields(row, 0, Object.fromEntries(row.fields.map(({ letter }) => [letter, -1])));
-  for (;;) {
-    const word = withFields(row, row.value | (random.word() & fieldBits), choose());
-    if (matches(row, word)) return decode(word, Number(thumb), { architecture: "ARMv4T" });
+  for (let attempt = 0; ; attempt++) {
+    // The chosen fields may be the very ones that the row leaves to others.
+    const word = withFields(row, row.value | (random.word() & fieldBits), attempt < 20 ? choose() : {});
+    if (matches(row, word)) return decode(word, Number(thumb), { architecture });
   }
 }
 
-/** The rows that neither touch memory nor leave the program's flow. */
-export function computingRows(thumb: boolean) {
-  const pattern = /^(alu|shift|add|adr|mul|mrs|msr)/;
-  return encodingsOf(thumb).flatMap(({ name }) => (pattern.test(name) ? [name] : []));
-}
+const straightRowsBySet = new Map<string, Record<"computing" | "accessing", Encoding[]>>();
 
-export function accessingRows(thumb: boolean) {
-  return encodingsOf(thumb).flatMap(({ name }) => (/^(ld|swp|push|pop)/.test(name) ? [name] : []));
+/** The rows with instructions that stay in the program's flow, by whether those touch memory. */
+export function straightRows(thumb: boolean, architecture: Architecture) {
+  const key = `${architecture} ${thumb}`;
+  if (straightRowsBySet.has(key)) return straightRowsBySet.get(key)!;
+  const random = new Random(0);
+  const rows = { computing: [] as Encoding[], accessing: [] as Encoding[] };
+  for (const row of encodingsOf(thumb, architecture)) {
+    if (row.name === "it" || row.name === "bl first half") continue;
+    const actions = Array.from(
+      { length: 200 },
+      () => randomInstruction(random, thumb, row, undefined, architecture).action,
+    );
+    const straight = actions.filter((action) => !isSystemAction(action) && !writesPc(action));
+    if (straight.length > 0) rows[straight.some(accessesMemory) ? "accessing" : "computing"].push(row);
+  }
+  return straightRowsBySet.set(key, rows).get(key)!;
 }
 
 /** Each line starts with an instruction in hexadecimal: eight digits for ARM, four for Thumb. The rest is its text. */

@@ -40,6 +40,20 @@ export class Random {
     const magnitude = this.pick([this.pick(EDGE_WORDS), this.word() >>> this.below(32), this.word()]);
     return (this.chance(0.3) ? ~magnitude : magnitude) >>> 0;
   }
+
+  /** A single-precision number, most often one of everyday size. */
+  floatBits() {
+    const exponent = this.chance(0.7)
+      ? 120 + this.below(24)
+      : this.pick([0, 0, 1, 2, 24, 64, 112, 158, 190, 253, 254, 255]);
+    const fraction = this.pick([0, this.word(), this.word(), this.word() << 19, this.value()]) & 0x7fffff;
+    return ((this.below(2) << 31) | (exponent << 23) | fraction) >>> 0;
+  }
+
+  /** Most often the one that programs run with: rounding to nearest, and inexact already. */
+  fpscr() {
+    return this.pick([0x10, 0x10, 0, (this.word() & 0xf7c0009f) >>> 0]);
+  }
 }
 
 /** `TANDEM_TEST_SCALE=100` runs 100 times as many seeds, and `TANDEM_TEST_SEED=N` starts them at N. */

@@ -3,6 +3,7 @@ import { Processor, type Policy } from "../../glue/machine/processor.js";
 import { hex32 } from "../../iss/bits.js";
 import { Core } from "../../iss/core.js";
 import { GuestFault } from "../../iss/errors.js";
+import { Slot } from "../../iss/memory/layout.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
 import { windowsAround } from "../../iss/memory/regions.js";
 import { Mode } from "../../iss/registers.js";
@@ -95,6 +96,7 @@ export class Rig {
       cycles,
       instructions,
       registers: show(0),
+      extensions: Array.from(words.subarray(Slot.itState, Slot.written), (word) => (word >>> 0).toString(16)).join(" "),
       ...Object.fromEntries(banks),
     };
   }

@@ -31,7 +31,7 @@ const COLUMNS: Column<BenchRow>[] = [
 await runProgram(new Command("npm run bench --"), (program) => {
   const modesHelp = `values of --native, from ${MODES.join(", ")}`;
   program
-    .description("Times whole processes of Tandem beside qemu-arm. The status is 1 if their outputs differ.")
+    .description("Times whole processes of Tandem beside QEMU. The status is 1 if their outputs differ.")
     .argument("[images...]", "programs whose first argument is a repeat count; default: the bundled benchmark")
     .addOption(valueOption("--modes <list>", modesHelp, parseModes).default(["auto", "none"], "auto,none"))
     .addOption(

@@ -1,6 +1,7 @@
 /** Timing whole processes of QEMU and of Tandem. */
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
+import { readImage } from "../../glue/image-file.js";
 import { InputError } from "../../glue/inspect.js";
 
 export type Mode = "auto" | "none" | "all";
@@ -20,8 +21,19 @@ const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(
   process.on("exit", () => writeSync(3, process.resourceUsage().maxRSS + "\\n"));`,
 )}`;
 
+/** A Cortex-M image starts from its vector table, which only the system emulator reads. */
+const QEMU_BOARDS: Record<string, string | undefined> = {
+  "ARMv6-M": "mps2-an385",
+  "ARMv7-M": "mps2-an385",
+  "ARMv7E-M": "mps2-an386",
+};
+
 export function runQemu(image: string, repeats: number): ProcessRun {
-  return runProcess("qemu-arm", [image, String(repeats)], `qemu-arm on ${image}`);
+  const board = QEMU_BOARDS[readImage(image).image.architecture ?? ""];
+  if (!board) return runProcess("qemu-arm", [image, String(repeats)], `qemu-arm on ${image}`);
+  const semihosting = `enable=on,arg=image,arg=${repeats}`;
+  const args = ["-M", board, "-display", "none", "-semihosting-config", semihosting, "-kernel", image];
+  return runProcess("qemu-system-arm", args, `qemu-system-arm on ${image}`);
 }
 
 export function runTandem(image: string, repeats: number, mode: Mode): ProcessRun & { peakBytes: number } {
@@ -39,7 +51,7 @@ function runProcess(command: string, args: string[], label: string): ProcessRun 
   });
   const seconds = (performance.now() - startMs) / 1000;
   if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT") {
-    throw new InputError(`cannot find ${command}; on Debian, install qemu-user`);
+    throw new InputError(`cannot find ${command}; on Debian, install qemu-user and qemu-system-arm`);
   }
   if (error) throw new InputError(`${label} failed: ${error.message}`);
   const [, stdout, stderr, extra] = output as string[];

@@ -35,7 +35,13 @@ export function emitAdmitIf(
   { location, widthBytes, spanBytes, writes, swaps, stored }: Access,
 ): void {
   const { code, core } = emitter;
-  const description = describeAccess(swaps ? "swap" : writes ? "write" : "read", widthBytes, spanBytes / widthBytes);
+  const ownCycles = core.cyclesAt(location, core.timing.executed(emitter.instruction!));
+  const description = describeAccess(
+    swaps ? "swap" : writes ? "write" : "read",
+    widthBytes,
+    spanBytes / widthBytes,
+    ownCycles,
+  );
   const lacksData = writes && stored === undefined;
   code.if();
   emitter.aside(() => {

@@ -1,7 +1,10 @@
 import { Capstone, Const, loadCapstone } from "capstone-wasm";
 import { expect, test } from "vitest";
+import { rotateRight } from "../../../iss/bits.js";
+import type { Branch } from "../../../iss/instruction.js";
 import { decode } from "../../../iss/decoder.js";
-import { matches, type BitPattern } from "../../../iss/encodings/encoding.js";
+import { matches, type BitPattern, type Encoding } from "../../../iss/encodings/encoding.js";
+import { ENCODINGS } from "../../../iss/encodings/table.js";
 import { encodingsOf, randomInstruction } from "../../support/encoder.js";
 import { Random, seeds } from "../../support/random.js";
 import { CONDITIONS, readText, summarise } from "./summary.js";
@@ -18,8 +21,11 @@ function hasWord(pattern: BitPattern, [first, ...rest]: BitPattern[]): boolean {
   );
 }
 
-test.each([false, true])("no word fits two rows (Thumb: %s)", (thumb) => {
-  const rows = encodingsOf(thumb);
+const TABLES = Object.entries(ENCODINGS).flatMap(([architecture, table]) =>
+  Object.entries(table).map(([set, rows]) => ({ architecture, set, rows: rows as Encoding[] })),
+);
+
+test.each(TABLES)("no word fits two rows of $architecture, $set", ({ rows }) => {
   const overlaps = rows.flatMap((row, index) =>
     rows.slice(0, index).flatMap((other) => {
       if ((row.value ^ other.value) & row.mask & other.mask) return [];
@@ -70,10 +76,10 @@ test("capstone reads every Thumb instruction as the decoder does", () => {
 
 test.each(encodingsOf(false).filter(({ name }) => name !== "hlt"))(
   "capstone reads $name as the decoder does",
-  ({ name }) => {
+  (row) => {
     const differences: string[] = [];
     const random = new Random(seeds(1)[0]);
-    const compared = seeds(600).filter(() => compare(randomInstruction(random, false, name).word, false, differences));
+    const compared = seeds(600).filter(() => compare(randomInstruction(random, false, row).word, false, differences));
     expect(differences.slice(0, 10)).toEqual([]);
     expect(compared.length).toBeGreaterThan(200);
   },
@@ -93,4 +99,32 @@ test("the rows miss no instruction that capstone knows from ARMv4T", () => {
   // Capstone would remember an `it`.
   const halfwords = Array.from({ length: 0x10000 }, (_, word) => word).filter((word) => word >> 8 !== 0xbf);
   expect(halfwords.filter((word) => isMissed(word, true))).toEqual([]);
+});
+
+const cortexEngine = new Capstone(Const.CS_ARCH_ARM, Const.CS_MODE_THUMB | Const.CS_MODE_MCLASS);
+
+/** The tests against QEMU only branch over one instruction. */
+test.each(encodingsOf(true, "ARMv7-M").filter(({ name }) => /^(bl|b\.w.*|cbz.*)$/.test(name)))(
+  "capstone finds the same destination for $name",
+  (row) => {
+    const random = new Random(seeds(1)[0]);
+    for (let count = 0; count < 300; count++) {
+      const { word } = randomInstruction(random, true, row, undefined, "ARMv7-M");
+      const { action, pcValue, condition } = decode(word, ADDRESS + 1, { architecture: "ARMv7-M" });
+      const bytes = new Uint8Array(Uint32Array.of(row.sizeBytes === 4 ? rotateRight(word, 16) : word).buffer);
+      const [{ mnemonic, opStr }] = cortexEngine.disasm(bytes, { address: ADDRESS, count: 1 });
+      expect(pcValue + (action as Branch).offsetBytes).toBe(Number(opStr.replace(/.*#/, "")));
+      if (row.name === "b.w conditional") expect(mnemonic).toBe(`b${CONDITIONS[condition]}.w`);
+    }
+  },
+);
+
+test("ARMv6-M has no 32-bit instructions but BL, MRS, MSR and the barriers, and neither CBZ nor IT", () => {
+  const later = encodingsOf(true, "ARMv7E-M").filter((row) => !encodingsOf(true, "ARMv6-M").includes(row));
+  const random = new Random(0);
+  const kinds = later.map(
+    (row) => decode(randomInstruction(random, true, row).word, 1, { architecture: "ARMv6-M" }).action.kind,
+  );
+  expect(new Set(kinds)).toEqual(new Set(["undefined"]));
+  expect(ENCODINGS["ARMv6-M"].thumb32.map(({ name }) => name)).toEqual(["bl", "msr", "mrs", "barrier"]);
 });

@@ -12,11 +12,16 @@ test.each([
   { firstSeed: 3e6, policy: "auto", hotRuns: 4, picks: true },
   { firstSeed: 4e6, policy: "auto", hotRuns: 3, timed: true },
   { firstSeed: 5e6, policy: "all", hotRuns: 4, timed: true },
+  { firstSeed: 6e6, cpu: "arm926", policy: "auto", hotRuns: 3 },
+  { firstSeed: 7e6, cpu: "cortex-m0plus", policy: "auto", hotRuns: 3 },
+  { firstSeed: 8e6, cpu: "cortex-m3", policy: "auto", hotRuns: 4, picks: true },
+  { firstSeed: 9e6, cpu: "cortex-m4", policy: "all", hotRuns: 4 },
+  { firstSeed: 10e6, cpu: "cortex-m4", policy: "auto", hotRuns: 3, timed: true },
 ] as const)(
   "random programs leave the interpreter's state at every stop: %j",
   ({ firstSeed, ...challenger }) => {
     let [instructions, nativeInstructions] = [0, 0];
-    for (const seed of seeds(30)) {
+    for (const seed of seeds(20)) {
       const duel = new Duel(firstSeed + seed, challenger, disassemble);
       duel.run();
       const [reference, other] = duel.rigs;

@@ -1,4 +1,6 @@
 /** Lays out code with labels and literal pools, and spells the idioms of control flow in either instruction set. */
+import { isMProfile, type Architecture } from "../../../iss/architecture.js";
+import { rotateRight } from "../../../iss/bits.js";
 import type { Fields } from "../../../iss/encodings/encoding.js";
 import { LR, PC, SP } from "../../../iss/instruction.js";
 import { ALWAYS, encode } from "../encoder.js";
@@ -10,19 +12,39 @@ export class Label {
 
 export interface Item {
   address: number;
-  kind: "arm" | "thumb" | "data";
+  kind: "arm" | "thumb" | "thumb32" | "data";
   /** Called once all labels are placed. */
   value: () => number;
 }
 
 const Opcode = { eor: 1, sub: 2, add: 4, mov: 13 };
 
+/** The fields of BL and B.W for an offset in halfwords. */
+const far = (i: number) => ({ i, S: i >> 23, J: ~(i >> 22) ^ (i >> 23), K: ~(i >> 21) ^ (i >> 23) });
+
 export class Assembler {
   readonly items: Item[] = [];
   thumb = false;
   private pool: [Label, Item["value"]][] = [];
 
-  constructor(public address: number) {}
+  constructor(
+    public address: number,
+    readonly architecture: Architecture = "ARMv4T",
+  ) {
+    this.thumb = isMProfile(architecture);
+  }
+
+  get hasThumb2() {
+    return this.architecture.startsWith("ARMv7");
+  }
+
+  instruction(word: number) {
+    this.word(() => word, this.kindOf(word));
+  }
+
+  private kindOf(word: number) {
+    return this.thumb ? (word >>> 16 === 0 ? "thumb" : "thumb32") : "arm";
+  }
 
   place(label = new Label()) {
     label.location = this.address + Number(this.thumb);
@@ -38,7 +60,10 @@ export class Assembler {
   emit(name: string, fields: Fields | ((pcValue: number) => Fields) = {}) {
     const { thumb, address } = this;
     const pcValue = address + (thumb ? 4 : 8);
-    this.word(() => encode(thumb, name, typeof fields === "function" ? fields(pcValue) : fields));
+    this.word(
+      () => encode(thumb, name, typeof fields === "function" ? fields(pcValue) : fields),
+      this.kindOf(encode(thumb, name)),
+    );
   }
 
   align() {
@@ -73,16 +98,37 @@ export class Assembler {
   /** A Thumb branch that does not reach its target goes somewhere nearer, which is as good a test. */
   branch(target: Label, c = ALWAYS) {
     if (!this.thumb) return this.emit("b/bl", (pc) => ({ c, i: (target.location - pc) >> 2 }));
+    if (this.hasThumb2 && this.address % 3 === 0) {
+      const near = (i: number) => ({ c, i, J: i >> 17, K: i >> 18, S: i >> 19 });
+      return this.emit(c === ALWAYS ? "b.w" : "b.w conditional", (pc) =>
+        (c === ALWAYS ? far : near)((target.location - pc) >> 1),
+      );
+    }
     this.emit(c === ALWAYS ? "b" : "b conditional", (pc) => ({ c, i: (target.location - pc) >> 1 }));
   }
 
   call(target: Label, c = ALWAYS) {
     if (!this.thumb) return this.emit("b/bl", (pc) => ({ c, L: 1, i: (target.location - pc) >> 2 }));
+    if (isMProfile(this.architecture)) {
+      if (this.hasThumb2 && c !== ALWAYS) this.emit("it", { f: c, m: 8 });
+      return this.emit("bl", (pc) => far((target.location - pc) >> 1));
+    }
     this.emit("bl first half", (pc) => ({ i: (target.location - pc) >> 12 }));
     this.emit("bl second half", (pc) => ({ i: (target.location - (pc - 2)) >> 1 }));
   }
 
+  /** ARMv5's BLX to the other instruction set. */
+  callOtherState(target: Label) {
+    const base = this.thumb ? (this.address + 4) & ~3 : this.address + 8;
+    const offset = () => target.location - base;
+    if (!this.thumb) return this.word(() => 0xfa000000 | ((offset() & 2) << 23) | ((offset() >> 2) & 0xffffff));
+    this.emit("bl first half", () => ({ i: offset() >> 12 }));
+    this.word(() => 0xe800 | ((offset() >> 1) & 0x7fe));
+  }
+
   callRegister(rm: number) {
+    if (this.architecture !== "ARMv4T")
+      return this.instruction(this.thumb ? encode(true, "blx", { m: rm }) : 0xe12fff30 | rm);
     if (!this.thumb) {
       this.move(LR, PC);
       return this.exchange(rm);
@@ -140,6 +186,7 @@ export class Assembler {
     const bytes = Buffer.alloc(this.address - start);
     for (const { address, kind, value } of this.items) {
       if (kind === "thumb") bytes.writeUInt16LE(value(), address - start);
+      else if (kind === "thumb32") bytes.writeInt32LE(rotateRight(value(), 16), address - start);
       else bytes.writeUInt32LE(value() >>> 0, address - start);
     }
     return bytes;

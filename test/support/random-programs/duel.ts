@@ -4,11 +4,16 @@ import type { Disassembler } from "../../../glue/disassembler.js";
 import { MeanEstimator } from "../../../glue/picks/estimators.js";
 import { TrackedFunction } from "../../../glue/picks/call-tracker.js";
 import { hex32 } from "../../../iss/bits.js";
+import { isMProfile } from "../../../iss/architecture.js";
+import { cpuNamed } from "../../../iss/cpus.js";
+import type { MProfile } from "../../../iss/m-profile/m-profile.js";
+import { Slot } from "../../../iss/memory/layout.js";
 import type { FunctionSymbol } from "../../../iss/elf/symbols.js";
 import { LR, SP } from "../../../iss/instruction.js";
 import { Mode } from "../../../iss/registers.js";
 import { Random } from "../random.js";
 import { Rig, type RigOptions } from "../rig.js";
+import { cortexStart } from "./cortex-start.js";
 import { Program } from "./program.js";
 import { COUNTER, INDEX, POINTER } from "./straight.js";
 import { HANDLERS, World } from "./world.js";
@@ -16,7 +21,7 @@ import { HANDLERS, World } from "./world.js";
 const EPISODES = 10;
 const STOPS_PER_EPISODE = 8;
 
-export interface Challenger extends Pick<RigOptions, "policy" | "hotRuns"> {
+export interface Challenger extends Pick<RigOptions, "policy" | "hotRuns" | "cpu"> {
   /** Picks some of the routines, whose calls and cycles are then compared too. */
   picks?: boolean;
   /** With wait states, caches and devices. */
@@ -36,10 +41,11 @@ export class Duel {
     private readonly disassemble: Disassembler,
   ) {
     const random = (this.random = new Random(seed));
-    const world = (this.world = new World(random));
+    const world = (this.world = new World(random, cpuNamed(challenger.cpu ?? "arm7tdmi").architecture));
     this.program = new Program(random, world);
     const options = {
       ram: world.ram,
+      cpu: challenger.cpu,
       abortsOnUnmapped: random.chance(0.8),
       timingSeed: challenger.timed ? seed : undefined,
     };
@@ -94,13 +100,22 @@ export class Duel {
     [values[SP], values[LR]] = [world.stackPointer(), main.entry.location];
     const mode = random.pick([Mode.user, Mode.system, Mode.supervisor, Mode.supervisor, Mode.fiq]);
     const status = (random.below(16) << 28) | (random.below(4) << 6) | mode;
+    const cortex = isMProfile(world.architecture) ? cortexStart(random, world, start) : undefined;
+    const floats = Array.from({ length: 32 }, () => random.floatBits());
+    const fpscr = random.fpscr();
     for (const rig of this.rigs) {
-      const { memory, registers, words } = rig.core;
-      if (world.ram.includes(0)) memory.write(0, HANDLERS);
+      const { memory, registers, words, exceptions } = rig.core;
+      if (world.ram.includes(0)) memory.write(0, cortex?.bytes ?? HANDLERS);
       memory.write(world.codeAddress, program.bytes);
-      for (const each of Object.values(Mode)) rig.inMode(each, () => (words[SP] = world.stackAddress));
-      registers.writeStatus(status);
-      registers.location = start.location;
+      if (cortex) {
+        (exceptions as MProfile).reset(cortex.table);
+        words.set(floats, Slot.float);
+        [words[Slot.itState], words[Slot.fpscr]] = [0, fpscr];
+      } else {
+        for (const each of Object.values(Mode)) rig.inMode(each, () => (words[SP] = world.stackAddress));
+        registers.writeStatus(status);
+        registers.location = start.location;
+      }
       words.set(values);
       rig.processor.calls.closeAll();
     }
@@ -113,8 +128,14 @@ export class Duel {
     const [irq, fiq] = [random.chance(0.15), random.chance(0.05)];
     const patch = random.chance(0.05) ? random.pick(program.patches) : undefined;
     for (const { core } of this.rigs) {
-      core.exceptions.setInterrupt("irq", irq && hasHandlers);
-      core.exceptions.setInterrupt("fiq", fiq && hasHandlers);
+      // The handler does nothing that would lower a level, so a Cortex-M gets a pulse.
+      if (isMProfile(core.cpu.architecture)) for (const level of [irq, false]) core.exceptions.setInterrupt(0, level);
+      else
+        for (const [line, level] of [
+          ["irq", irq],
+          ["fiq", fiq],
+        ] as const)
+          core.exceptions.setInterrupt(line, level && hasHandlers);
       if (!patch) continue;
       const patched = Int32Array.of(core.memory.words[patch.address / 4] ^ patch.bits);
       core.memory.write(patch.address, new Uint8Array(patched.buffer));
@@ -162,8 +183,8 @@ export class Duel {
   private listing() {
     const { memory } = this.rigs[0].core;
     return this.program.assembler.items.map(({ address, kind }) => {
-      const code = () => this.disassemble(memory.read(address, 4), address, kind === "thumb").text;
-      return `${hex32(address)} ${kind.padEnd(5)} ${kind === "data" ? hex32(memory.words[address / 4]) : code()}`;
+      const code = () => this.disassemble(memory.read(address, 4), address, kind !== "arm").text;
+      return `${hex32(address)} ${kind.padEnd(7)} ${kind === "data" ? hex32(memory.words[address / 4]) : code()}`;
     });
   }
 }

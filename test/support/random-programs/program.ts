@@ -1,4 +1,5 @@
 /** Random whole programs. They need not end or make sense: the test stops and restarts them. */
+import { isMProfile } from "../../../iss/architecture.js";
 import { LR, PC, SP } from "../../../iss/instruction.js";
 import { Mode } from "../../../iss/registers.js";
 import { ALWAYS } from "../encoder.js";
@@ -38,9 +39,9 @@ export class Program {
     private readonly random: Random,
     private readonly world: World,
   ) {
-    this.assembler = new Assembler(world.codeAddress);
-    this.straight = new Straight(random, world.wildness);
-    const thumbShare = random.pick([0, 0, 1, 0.5]);
+    this.assembler = new Assembler(world.codeAddress, world.architecture);
+    this.straight = new Straight(random, world.wildness, world.architecture);
+    const thumbShare = isMProfile(world.architecture) ? 1 : random.pick([0, 0, 1, 0.5]);
     this.mixed = thumbShare === 0.5;
     const count = 1 + random.below(6);
     this.routines = Array.from({ length: count }, (_, index) => {
@@ -83,6 +84,8 @@ export class Program {
     const nests = Number(depth < 2);
     random.weighted<() => unknown>([
       [20, () => this.writeStraight()],
+      [code.hasThumb2 ? 6 : 0, () => this.writeItBlock()],
+      [code.hasThumb2 ? 0.5 : 0, () => this.writeExclusive()],
       [routine.saved ? 4 : 0, () => this.writeCall(routine)],
       [2 * nests, () => this.writeSkip(body)],
       [1 * nests, () => this.writeCountedLoop(body)],
@@ -105,7 +108,24 @@ export class Program {
       const bits = (word ^ straight.next(code.thumb)) << (8 * (code.address % 4));
       this.patches.push({ address: code.address - (code.address % 4), bits });
     }
-    code.word(() => word);
+    code.instruction(word);
+  }
+
+  private writeItBlock() {
+    const { random } = this;
+    const [f, length] = [random.below(ALWAYS + 1), 1 + random.below(4)];
+    const end = 16 >> length;
+    this.assembler.emit("it", { f, m: (f === ALWAYS ? 0 : random.below(16) & -end) | end });
+    for (let count = 0; count < length; count++) {
+      if (random.chance(5 * this.world.wildness)) this.assembler.emit(random.pick(["swi", "mrs"]), { s: 16 });
+      else this.writeStraight();
+    }
+  }
+
+  private writeExclusive() {
+    this.assembler.emit("ldrex", { n: POINTER, t: 0 });
+    this.writeStraight();
+    this.assembler.emit("strex", { n: POINTER, t: 0, d: 1 });
   }
 
   private writeLiteral(rd: number, value: number) {
@@ -121,7 +141,12 @@ export class Program {
 
   private writeSkip(body: () => void) {
     const after = new Label();
-    this.assembler.branch(after, this.random.below(ALWAYS));
+    const { assembler: code, random } = this;
+    const test = { N: random.below(2), n: random.below(6) };
+    // Like a branch, it goes somewhere nearer if it does not reach.
+    if (code.hasThumb2 && random.chance(0.3))
+      code.emit("cbz/cbnz", (pc) => ({ ...test, i: Math.max(0, after.location - pc) >> 1 }));
+    else code.branch(after, random.below(ALWAYS));
     body();
     this.assembler.place(after);
   }
@@ -165,6 +190,8 @@ export class Program {
     const callee = this.calleeOf(caller);
     if (!callee) return;
     if (callee.thumb === code.thumb && random.chance(0.8)) return code.call(callee.entry, this.straight.condition());
+    if (callee.thumb !== code.thumb && code.architecture === "ARMv5TE" && random.chance(0.6))
+      return code.callOtherState(callee.entry);
     code.load(SCRATCH, () => callee.entry.location);
     const other = this.calleeOf(caller) ?? callee;
     this.writeSkip(() => code.load(SCRATCH, () => other.entry.location));
@@ -190,6 +217,7 @@ export class Program {
   private writeSystem() {
     const { assembler: code, random } = this;
     const c = this.straight.condition();
+    if (isMProfile(code.architecture) && random.chance(0.6)) return code.emit("cps", { D: random.below(2), f: 2 });
     if (code.thumb || random.chance(0.3)) {
       const undefinedWord = code.thumb ? 0xde00 : 0xe7f000f0;
       return random.chance(0.5) ? code.emit("swi", { c }) : code.word(() => undefinedWord);
@@ -237,6 +265,7 @@ export class Program {
     const targets = Array.from({ length: 2 ** bits }, target);
     const table = new Label();
     const holdsBranches = !code.thumb && random.chance(0.5);
+    if (code.hasThumb2 && random.chance(0.6)) return this.writeTableBranch(bits, targets);
     if (code.thumb) {
       code.emit("shift", { t: 0, a: 32 - bits, m: random.below(6), d: SCRATCH });
       code.emit("shift", { t: 1, a: 30 - bits, m: SCRATCH, d: SCRATCH });
@@ -259,12 +288,27 @@ export class Program {
     code.flushPool();
   }
 
+  /** TBB and TBH only go forward, so they lead to branches. */
+  private writeTableBranch(bits: number, targets: Label[]) {
+    const { assembler: code, random } = this;
+    const H = random.below(2);
+    code.emit("sbfx/ubfx", { U: 1, n: random.below(6), d: SCRATCH, w: bits - 1 });
+    code.emit("tbb/tbh", { n: PC, H, m: SCRATCH });
+    const [table, cases] = [code.address, targets.map(() => new Label())];
+    const entry = (index: number) => (cases[index].location - table) >> 1;
+    for (let index = 0; index < cases.length; index += 2 - H)
+      code.word(() => entry(index) | (H ? 0 : entry(index + 1) << 8));
+    targets.forEach((target, index) => (code.place(cases[index]), code.branch(target)));
+    code.flushPool();
+  }
+
   private writeExit(routine: Routine) {
     const { assembler: code, random } = this;
     const { saved, frameWords } = routine;
     if (frameWords) code.adjustStack(frameWords);
     const kept = saved & ~(1 << LR);
-    if (saved && !this.mixed && random.chance(0.4)) return code.pop(kept | (1 << PC));
+    if (saved && (!this.mixed || code.architecture !== "ARMv4T") && random.chance(0.4))
+      return code.pop(kept | (1 << PC));
     if (saved && !code.thumb) code.pop(saved);
     if (saved && code.thumb) {
       code.pop(kept);

@@ -1,8 +1,9 @@
 /** Random instructions that go straight on. They crowd into a few registers, so that each depends on the last ones. */
-import type { Fields } from "../../../iss/encodings/encoding.js";
+import type { Architecture } from "../../../iss/architecture.js";
+import type { Encoding, Fields } from "../../../iss/encodings/encoding.js";
 import { LR, PC, SP, type Instruction } from "../../../iss/instruction.js";
 import { isSystemAction, usageOf } from "../../../iss/usage.js";
-import { accessingRows, ALWAYS, computingRows, randomInstruction } from "../encoder.js";
+import { ALWAYS, randomInstruction, straightRows } from "../encoder.js";
 import type { Random } from "../random.js";
 
 /** Only a wild instruction writes these. */
@@ -17,6 +18,7 @@ export class Straight {
   constructor(
     private readonly random: Random,
     private readonly wildness: number,
+    private readonly architecture: Architecture,
   ) {
     this.registers = random.pick([
       [0, 1],
@@ -36,16 +38,23 @@ export class Straight {
     const { random } = this;
     const wild = random.chance(this.wildness);
     const accesses = random.chance(this.accessShare);
-    const rows = accesses ? accessingRows(thumb) : computingRows(thumb);
+    const rows = straightRows(thumb, this.architecture)[accesses ? "accessing" : "computing"];
     for (;;) {
-      const name = random.pick(rows);
+      const row = random.pick(rows);
+      const { name } = row;
       if (/^m[rs]/.test(name) && random.chance(0.7)) continue;
-      const instruction = randomInstruction(random, thumb, name, () => this.fields(thumb, name, accesses, wild));
+      const instruction = randomInstruction(
+        random,
+        thumb,
+        row,
+        () => this.fields(thumb, row, accesses, wild),
+        this.architecture,
+      );
       if (isAcceptable(instruction, wild)) return instruction.word;
     }
   }
 
-  private fields(thumb: boolean, name: string, accesses: boolean, wild: boolean): Fields {
+  private fields(thumb: boolean, { name, sizeBytes }: Encoding, accesses: boolean, wild: boolean): Fields {
     const { random } = this;
     const c = this.condition();
     if (wild && random.chance(0.5)) return { c };
@@ -53,6 +62,16 @@ export class Straight {
     const fields = { c, d: register(), n: register(), m: register(), s: register(), h: register(), l: register() };
     if (!accesses) return random.chance(0.3) ? { ...fields, a: 0, i: random.below(3), r: 0 } : fields;
 
+    if (thumb && sizeBytes === 4) {
+      const small = { m: INDEX, a: random.below(3), i: random.pick([1, 4, 4, 4]) * random.below(16) };
+      return {
+        ...fields,
+        ...small,
+        t: register(),
+        n: random.pick([POINTER, POINTER, SP]),
+        l: random.word() & random.word() & ~RESERVED,
+      };
+    }
     const n = thumb ? POINTER : random.pick([POINTER, POINTER, POINTER, SP, SP, PC]);
     const l = random.word() & random.word() & (random.chance(0.5) ? ~RESERVED : 0xffff);
     const offset = { m: name === "swp" ? fields.m : INDEX, t: 0, a: random.below(3), i: 4 * random.below(16) };

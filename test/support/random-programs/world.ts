@@ -1,4 +1,5 @@
 /** The memory around a random program, and the addresses in it that are worth pointing at. */
+import { isMProfile, type Architecture } from "../../../iss/architecture.js";
 import { WINDOW_BYTES } from "../../../iss/memory/layout.js";
 import { machineCode } from "../encoder.js";
 import type { Random } from "../random.js";
@@ -39,8 +40,13 @@ export class World {
   readonly wildness: number;
   codeBytes = 0x400;
 
-  constructor(private readonly random: Random) {
-    this.ram = random.pick(WINDOW_SETS).map((window) => window * WINDOW_BYTES);
+  constructor(
+    private readonly random: Random,
+    readonly architecture: Architecture,
+  ) {
+    // A Cortex-M needs its vectors, and keeps the last windows for itself.
+    const sets = WINDOW_SETS.filter((set) => !isMProfile(architecture) || (set.includes(0) && !set.includes(15)));
+    this.ram = random.pick(sets).map((window) => window * WINDOW_BYTES);
     this.codeAddress = this.ram[0] + CODE_OFFSET + 4 * random.below(1024);
     this.dataAddress = random.pick(this.ram) + 0x12000;
     this.stackAddress = random.pick(this.ram) + 0x1c000;
