@@ -11,7 +11,11 @@ const CLASSIC = {
   hosted: { sources: [], script: "runtime/image.ld" },
   board: { sources: ["board"], script: "board/image.ld" },
 };
-const CORTEX_M = { hosted: { sources: [], script: "runtime/cortex-m/image.ld" }, variants: ["cortex-m"] };
+const CORTEX_M = {
+  hosted: { sources: [], script: "runtime/cortex-m/image.ld" },
+  board: { sources: ["mps2"], script: "runtime/cortex-m/image.ld" },
+  variants: ["cortex-m"],
+};
 /** A target also takes those subfolders of each source folder that its `variants` name. */
 const TARGETS = {
   arm: { ...CLASSIC, flags: ["-mcpu=arm7tdmi", "-marm"] },
@@ -37,6 +41,7 @@ const PROGRAMS = [
   { name: "calls", targets: [...ARM7, "m3"] },
   { name: "stubs", targets: ["arm"] },
   { name: "rtos", base: "board", sources: ["rtos", ...RTOS] },
+  { name: "rtos", base: "board", sources: ["rtos", "rtos/kernel", "rtos/armv7m"], targets: ["m3", "m4f"] },
   { name: "tick", base: "board", sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
   { name: "pipeline-front", base: "board", sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
   { name: "pipeline-back", base: "board", sources: ["pipeline/back.c", ...JPEG_STAGES] },

@@ -2,7 +2,7 @@
 #ifndef BOARD_H
 #define BOARD_H
 
-#include "runtime.h"
+#include "drivers.h"
 
 /* Within its processor. */
 int core_number(void);
@@ -26,13 +26,10 @@ void wait_for_interrupt(void);
     interrupts_enable();                                             \
   } while (0)
 
-/* Keeps the compiler from moving ordinary accesses past a device's or another core's signal. */
-static inline void compiler_barrier(void) { __asm__ volatile("" ::: "memory"); }
-
-typedef void interrupt_handler(void);
-
 /* Routes an input to `core`, which must be the caller, as the GIC numbers it. Handlers do not nest. */
 void gic_attach(int interrupt, int core, interrupt_handler *handler);
+/* For a program on one core. */
+#define interrupt_attach(interrupt, handler) gic_attach(interrupt, 0, handler)
 /* Serves the most urgent pending interrupt. */
 void gic_dispatch(void);
 
@@ -46,18 +43,6 @@ struct timer {
 #define TIMER1 ((struct timer *)0x10012000)
 enum { TIMER0_INTERRUPT = 36, TIMER1_INTERRUPT = 37 };
 
-void timer_start_periodic(struct timer *timer, uint32_t period_us);
-void timer_stop(struct timer *timer);
 static inline void timer_acknowledge(struct timer *timer) { timer->clear = 1; }
-
-void uart_write(const char *text);
-
-/* Prints up to 127 characters. */
-#define uart_printf(...)                                \
-  do {                                                  \
-    char formatted[128];                                \
-    snprintf(formatted, sizeof formatted, __VA_ARGS__); \
-    uart_write(formatted);                              \
-  } while (0)
 
 #endif

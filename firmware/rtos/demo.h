@@ -12,6 +12,8 @@ void spawn(enum priority priority, task_body *body, void *argument);
 /* Waits until every task that was spawned has ended. */
 void join_all(void);
 
+/* Only where there is an FPU. */
+void show_floats(void);
 void show_semaphores(void);
 void show_queue(void);
 void show_delays(void);

@@ -33,6 +33,9 @@ void join_all(void) {
 
 static void direct(void *unused) {
   (void)unused;
+#ifdef __ARM_FP
+  show_floats();
+#endif
   show_semaphores();
   show_queue();
   show_delays();

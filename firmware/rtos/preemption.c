@@ -49,7 +49,7 @@ static void on_alarm(void) {
 }
 
 static void look_after_alarms(void *most) {
-  gic_attach(TIMER1_INTERRUPT, 0, on_alarm);
+  interrupt_attach(TIMER1_INTERRUPT, on_alarm);
   timer_start_periodic(TIMER1, ALARM_PERIOD_US);
   for (int count = 0; count < LOOK_COUNT; count++) {
     semaphore_take(&alarms);
