@@ -10,12 +10,33 @@ export type InterruptLine = "irq" | "fiq" | number;
  */
 export type TrapOutcome = "done" | "resumed" | "sleep" | "later";
 
+/** What a model with a timer, a console and frames of its own needs of those who run the core. */
+export interface ExceptionHost {
+  readonly clockHz: number;
+  readonly abortsOnUnmapped: boolean;
+  /** Simulated time, while no engine runs. It is frozen inside a call whose cost is estimated. */
+  cycles(): number;
+  isFrozen(): boolean;
+  /** Whether an instruction that starts then may use shared memory, and whether it may use the host. */
+  mayInteractAt(cycles: number): boolean;
+  isSettledAt(cycles: number): boolean;
+  print(bytes: Uint8Array): void;
+  /** Before the entry. `isInput` says that it comes from outside the core. */
+  onInterrupt(isInput: boolean): void;
+  /** A handler has jumped to its EXC_RETURN. Another may follow it at once. */
+  onHandlerEnd(): void;
+  /** Only for the first. `address` is that of the instruction. */
+  onHardFault(cause: GuestFault, address: number): void;
+}
+
 /**
  * All that is outside the program's own flow: interrupts, faults and system instructions. No engine is running when it
  * is called, except for `prepareFpu`, and the core stands before the instruction in question. It moves the core's
  * cycles, instructions, location and IT state itself, and calls the core's `onException` before it enters a handler.
  */
 export interface ExceptionModel {
+  /** Before the core first runs. A model that has this tells the host of its interrupts itself. */
+  attach?(host: ExceptionHost): void;
   /** Says that a device drives this input. */
   connect(line: InterruptLine): void;
   setInterrupt(line: InterruptLine, asserted: boolean): void;
@@ -35,7 +56,7 @@ export interface ExceptionModel {
   takeFault(fault: GuestFault): void;
   /**
    * Is called by the interpreter before a floating-point instruction while `Slot.fpuReady` is zero. Returns the cycles
-   * that this takes, or throws an `InstructionFault`.
+   * that this takes or `STALLED`, or throws an `InstructionFault`.
    */
   prepareFpu?(): number;
 }

@@ -45,7 +45,7 @@ export class CoreWrapper {
     private readonly around: Surroundings,
   ) {
     this.edges = new Edges(around.kernel, clockHz);
-    processor.onInterrupt = () => this.noteInterrupt();
+    processor.onInterrupt = (isInput) => this.noteInterrupt(isInput);
     // The state of the NVIC cannot be undone.
     if (processor.core.memory.undoLog && !isMProfile(processor.core.cpu.architecture))
       this.speculation = new Speculation(processor);
@@ -154,13 +154,13 @@ export class CoreWrapper {
     return Math.ceil((ps * this.edges.hz) / 1e12);
   }
 
-  private noteInterrupt(): void {
+  private noteInterrupt(isInput: boolean): void {
     const { interrupts } = this;
     const { cycles } = this.processor;
     const timePs = this.around.kernel.roundedNowPs + this.edges.psUntil(cycles);
     interrupts.count++;
     this.onInterrupt?.(cycles, timePs);
-    if (Number.isNaN(this.risePs)) return;
+    if (!isInput || Number.isNaN(this.risePs)) return;
     interrupts.rises++;
     interrupts.totalLatencyPs += timePs - this.risePs;
     interrupts.maxLatencyPs = Math.max(interrupts.maxLatencyPs, timePs - this.risePs);

@@ -57,6 +57,15 @@ export class Guest {
       // A Cortex-M has a timer of its own.
       spendsInterruptibly: onPlatform || isMProfile(core.cpu.architecture),
       isDecoupled: around.sync.quantum !== undefined,
+      system: {
+        clockHz: program.clockHz,
+        print: (bytes) => bytes.forEach((byte) => program.semihost.writeConsole(byte)),
+        onHardFault: ({ message, hint }, address) => {
+          program.semihost.flush();
+          const where = `${onPlatform ? ` on ${name}` : ""} at ${symbols.describe(address)}`;
+          options.onWarning?.(printable(`HardFault${where}: ${message}${hint ? `; ${hint}` : ""}`));
+        },
+      },
     });
     this.processor.calls.symbols = symbols;
     this.wrapper = new CoreWrapper(name, this.processor, program.clockHz, around);

@@ -1,15 +1,16 @@
-import { isMProfile } from "../../iss/architecture.js";
 import { Heat, type Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
 import { GuestFault, InstructionFault } from "../../iss/errors.js";
-import { isExceptionReturn, LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
+import { LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
 import { Interpreter } from "../../iss/interpreter/interpreter.js";
 import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
+import { SystemFault } from "../../iss/m-profile/causes.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import { Translator } from "../../native/translator/translator.js";
 import { CallTracker, type Call, type TrackedFunction } from "../picks/call-tracker.js";
 import { Debts } from "./debts.js";
 import { EquivalentCalls, ExitInCallback, JumpOutOfEquivalent } from "./equivalent-calls.js";
+import { exceptionHostOf, type ProgramSystem } from "./exception-host.js";
 
 /** What runs natively outside picked functions. */
 export type Policy = "none" | "auto" | "all";
@@ -32,6 +33,8 @@ export interface ProcessorOptions {
   spendsInterruptibly?: boolean;
   /** Whether it may reach devices and caches while it is ahead of the kernel. */
   isDecoupled?: boolean;
+  /** What a Cortex-M needs of its program. */
+  system?: ProgramSystem;
   /** Only given by tests. */
   hotRuns?: number;
 }
@@ -52,7 +55,7 @@ export class Processor {
   /** A run ends by these too: by the first while an interrupt could be taken, and always by the second. */
   unmaskedUntilCycles = Infinity;
   deviceEventCycles = Infinity;
-  onInterrupt: (() => void) | undefined = undefined;
+  onInterrupt: ((isInput: boolean) => void) | undefined = undefined;
   /** Is told when simulated time goes on after an estimated call. */
   onEstimateEnd: (() => void) | undefined = undefined;
   private endCycles = 0;
@@ -76,6 +79,7 @@ export class Processor {
       options.hotRuns,
     );
     this.interpreter = new Interpreter(core);
+    core.exceptions.attach?.(exceptionHostOf(this, options));
     this.configure(this.policy, this.functions);
   }
 
@@ -224,16 +228,17 @@ export class Processor {
 
   private abortOn(error: unknown): void {
     const aborts = error instanceof UnmappedAccess && error.fromCore && this.options.abortsOnUnmapped;
-    if (!aborts && !(error instanceof InstructionFault)) throw error;
-    this.core.exceptions.takeFault(error);
+    if (!aborts && !(error instanceof InstructionFault || error instanceof SystemFault)) throw error;
+    const { exceptions, cycles } = this.core;
+    // A frame may lie in shared memory. The instruction has had no effect, and will fault again.
+    if (exceptions.attach && !this.mayInteractAt(cycles)) this.pause = "later";
+    else exceptions.takeFault(error);
   }
 
   private takeInterrupt(): void {
     const { core } = this;
     this.debts.park();
-    // A handler's return is one act with the jump that has begun it, and chains to the interrupt itself.
-    if (isExceptionReturn(core.registers.location) && isMProfile(core.cpu.architecture)) return this.step(1);
-    this.onInterrupt?.();
+    if (!core.exceptions.attach) this.onInterrupt?.(true);
     this.translator.noteInterruptAt(this.core.registers.location);
     core.exceptions.takeInterrupt();
   }
