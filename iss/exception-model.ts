@@ -48,6 +48,8 @@ export interface ExceptionModel {
   readonly isInterruptible: boolean;
   /** When a timer inside the core next changes one of the above. It lies after the core's `cycles`. */
   readonly nextEventCycles: number;
+  /** Whether `prepareFpu`, which cannot wait, would store to shared memory. */
+  readonly mayStoreUnasked?: boolean;
   /** There must be one. */
   takeInterrupt(): void;
   /** For a trap that the host does not serve. Throws a `GuestFault` if the run cannot go on. */
@@ -56,7 +58,7 @@ export interface ExceptionModel {
   takeFault(fault: GuestFault): void;
   /**
    * Is called by the interpreter before a floating-point instruction while `Slot.fpuReady` is zero. Returns the cycles
-   * that this takes or `STALLED`, or throws an `InstructionFault`.
+   * that this takes, or throws an `InstructionFault`.
    */
   prepareFpu?(): number;
 }

@@ -5,7 +5,7 @@ import type { Image, Segment } from "../../iss/elf/image.js";
 import { InputError } from "../../iss/errors.js";
 import { exchangeLocation, SP } from "../../iss/instruction.js";
 import { MProfile } from "../../iss/m-profile/m-profile.js";
-import { hasBitBanding, SRAM_ALIAS, SYSTEM_SPACE } from "../../iss/m-profile/memory-map.js";
+import { bitBandAliasesOf, hasBitBanding, SRAM_ALIAS, SYSTEM_SPACE } from "../../iss/m-profile/memory-map.js";
 import { findVectorTable } from "../../iss/m-profile/vector-table.js";
 import { WINDOW_BYTES } from "../../iss/memory/layout.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
@@ -38,11 +38,11 @@ export function memoryAround(image: Image, cpu: Cpu, heap: Heap, extraRam: reado
   return memory;
 }
 
-/** The bit-band alias is a hole in its window. One more bit in the windows' test keeps it out, with half of the RAM. */
+/** A bit-band alias is a hole in its window. One more bit in the windows' test keeps it out, with half of the RAM. */
 function cortexMemory(windows: Region[], cpu: Cpu, usedAddresses: number[]): TargetMemory {
   const devices = [SYSTEM_SPACE];
   const ram = withoutSpan(windows, SYSTEM_SPACE);
-  const regions = hasBitBanding(cpu) ? withoutSpan(ram, SRAM_ALIAS) : ram;
+  const regions = bitBandAliasesOf(cpu).reduce(withoutSpan, ram);
   const test = regions.length > ram.length && maskTest(ram);
   if (!test || usedAddresses.some((address) => address & SRAM_ALIAS.sizeBytes))
     return new TargetMemory(regions, { devices });

@@ -1,7 +1,8 @@
 import { printable } from "../../iss/elf/printable.js";
 import { GuestFault, InputError } from "../../iss/errors.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
 import type { CoreState, RegisterName } from "../api.js";
-import { checkAddress, checkBytes, checkChoice, checkInteger } from "../options.js";
+import { checkAddress, checkBytes, checkInteger } from "../options.js";
 import type { Guest } from "./guest.js";
 import { readRegister, writeRegister } from "./register-access.js";
 
@@ -10,11 +11,11 @@ export class GuestState implements CoreState {
   constructor(protected readonly guest: Guest) {}
 
   readRegister(name: RegisterName): number {
-    return readRegister(this.guest.processor.core.registers, name);
+    return readRegister(this.guest.processor.core, name);
   }
 
   writeRegister(name: RegisterName, value: number): void {
-    writeRegister(this.guest.processor.core.registers, name, value);
+    writeRegister(this.guest.processor.core, name, value);
   }
 
   readMemory(address: number, lengthBytes: number): Uint8Array {
@@ -35,8 +36,8 @@ export class GuestState implements CoreState {
     throw new InputError(`the image has several symbols "${printable(symbol)}"; say which, as in file.c:name`);
   }
 
-  setInterrupt(line: "irq" | "fiq", asserted: boolean): void {
-    checkChoice("the interrupt line", line, ["irq", "fiq"]);
+  setInterrupt(line: InterruptLine, asserted: boolean): void {
+    this.guest.wrapper.checkLine(line);
     this.guest.wrapper.setInterrupt(line, asserted);
   }
 

@@ -2,6 +2,7 @@ import { isMProfile } from "../../iss/architecture.js";
 import type { InterruptLine } from "../../iss/exception-model.js";
 import type { AccessLog } from "../../kernel/hardware/cache/reorderer.js";
 import { Edges, type Kernel } from "../../kernel/sldl/kernel.js";
+import { checkChoice } from "../options.js";
 import type { Sync } from "../sync/mode.js";
 import type { Pause, Processor } from "./processor.js";
 import { Speculation } from "./speculation.js";
@@ -65,7 +66,14 @@ export class CoreWrapper {
     return this.state === "asleep" || this.state === "onBus" ? Math.max(cycles, this.edges.now) : cycles;
   }
 
+  /** A Cortex-M knows its own numbers. */
+  checkLine(line: InterruptLine): void {
+    if (!isMProfile(this.processor.core.cpu.architecture))
+      checkChoice("the interrupt line", String(line), ["irq", "fiq"]);
+  }
+
   connect(line: InterruptLine): void {
+    this.checkLine(line);
     this.processor.core.exceptions.connect(line);
   }
 

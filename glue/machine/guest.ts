@@ -17,6 +17,7 @@ import { CoreWrapper, type Surroundings } from "./core-wrapper.js";
 import { HostTraps } from "./host-traps.js";
 import { Processor, type Pause, type Policy } from "./processor.js";
 import type { Program } from "./program.js";
+import { systemGuard } from "./system-guard.js";
 
 export interface GuestSetup {
   name: string;
@@ -134,7 +135,9 @@ export class Guest {
     return {
       core: processor.core,
       symbols: this.image.symbols,
-      accessGuard: this.accessGuard,
+      accessGuard: isMProfile(processor.core.cpu.architecture)
+        ? systemGuard(processor.core, this.accessGuard)
+        : this.accessGuard,
       runCallback: (target) => processor.runCallback(target, onTurn),
       // The cores of a processor would all say the same.
       onWarning: (line) => void (processor.core.place.index === 0 && options.onWarning?.(line)),

@@ -100,12 +100,13 @@ export class Processor {
   get undisturbedUntilCycles(): number {
     const { core } = this;
     if (core.exceptions.hasInterrupt) return core.cycles;
-    const { isInterruptible, nextEventCycles } = core.exceptions;
+    const { isInterruptible, nextEventCycles, mayStoreUnasked } = core.exceptions;
     return Math.min(
       this.endCycles,
       this.deviceEventCycles,
       nextEventCycles,
       isInterruptible ? this.unmaskedUntilCycles : Infinity,
+      mayStoreUnasked && !this.options.isDecoupled ? this.settledUntilCycles : Infinity,
     );
   }
 

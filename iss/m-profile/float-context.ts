@@ -1,7 +1,7 @@
 /** Who may use the FPU, and how its registers get into frames: at once, or when a handler first needs them. */
 import type { Core } from "../core.js";
 import { InstructionFault } from "../errors.js";
-import { STALLED } from "../memory/access.js";
+import { Fpscr } from "../float/fpscr.js";
 import { Slot } from "../memory/layout.js";
 import { OwnAccesses } from "./own-accesses.js";
 import { plainRegister, type RegisterMap } from "./private-bus.js";
@@ -22,12 +22,10 @@ const SAVED_REGISTERS = 16;
 /** They and FPSCR. */
 const SAVED_WORDS = SAVED_REGISTERS + 1;
 const FULL_ACCESS = 0xf << 20;
-export const FPSCR_BITS = 0xf7c0009f | 0;
 
 export class FloatContext {
   private cpacr = 0;
   private defaultStatus = 0;
-  private hasWaited = false;
   private readonly words: Int32Array;
   private readonly accesses: OwnAccesses;
 
@@ -39,6 +37,11 @@ export class FloatContext {
     this.words = core.words;
     this.accesses = new OwnAccesses(core.memory);
     this.words[Special.fpccr] = Fpccr.automatic | Fpccr.lazy;
+  }
+
+  get defersToSharedMemory(): boolean {
+    const { words } = this;
+    return (words[Special.fpccr] & Fpccr.lazyActive) !== 0 && this.accesses.isShared(words[Special.fpcar], SAVED_WORDS);
   }
 
   registers(): RegisterMap {
@@ -83,15 +86,12 @@ export class FloatContext {
   }
 
   /** See `ExceptionModel.prepareFpu`. */
-  prepare(mayWait: boolean): number {
+  prepare(): number {
     const { words, accesses } = this;
     if (!this.isAllowed) throw new InstructionFault("FPU disabled");
     let cycles = 0;
     if (words[Special.fpccr] & Fpccr.lazyActive) {
       const address = words[Special.fpcar];
-      // After a stall the kernel has caught up with the core, so others see the stores at their time.
-      this.hasWaited = mayWait && !this.hasWaited && accesses.isShared(address, SAVED_WORDS);
-      if (this.hasWaited) return STALLED;
       const refusal = accesses.refusal("write", address, SAVED_WORDS);
       if (refusal) throw refusal;
       cycles = this.store(address);
@@ -123,7 +123,7 @@ export class FloatContext {
     if (isUntouched) return 0;
     const stack = this.core.memory.words;
     for (let index = 0; index < SAVED_REGISTERS; index++) words[Slot.float + index] = stack[(address >>> 2) + index];
-    words[Slot.fpscr] = stack[(address >>> 2) + SAVED_REGISTERS] & FPSCR_BITS;
+    words[Slot.fpscr] = stack[(address >>> 2) + SAVED_REGISTERS] & Fpscr.implemented;
     return this.moveCycles + this.accesses.waitCycles(address, SAVED_WORDS);
   }
 
@@ -131,7 +131,6 @@ export class FloatContext {
   switchTo(isActive: boolean): void {
     const { words } = this;
     words[Special.control] = (words[Special.control] & ~Control.floatActive) | (isActive ? Control.floatActive : 0);
-    this.hasWaited = false;
     this.refresh();
   }
 

@@ -1,4 +1,5 @@
 import type { Core } from "../core.js";
+import { printable } from "../elf/printable.js";
 import { InputError, type GuestFault } from "../errors.js";
 import type { ExceptionHost, ExceptionModel, InterruptLine, TrapOutcome } from "../exception-model.js";
 import { isExceptionReturn, LR, SP, type Instruction, type Trap } from "../instruction.js";
@@ -49,6 +50,10 @@ export class MProfile implements ExceptionModel {
     const { system } = this;
     system.catchUp();
     return system.nvic.isPending(Exception.sysTick) ? Infinity : system.sysTick.interruptCycles;
+  }
+
+  get mayStoreUnasked(): boolean {
+    return this.system.float.defersToSharedMemory;
   }
 
   attach(host: ExceptionHost): void {
@@ -120,7 +125,7 @@ export class MProfile implements ExceptionModel {
   }
 
   prepareFpu(): number {
-    return this.system.float.prepare(!this.system.host.isFrozen());
+    return this.system.float.prepare();
   }
 
   private changeFlow(instruction: Instruction<Trap>): TrapOutcome {
@@ -171,7 +176,7 @@ export class MProfile implements ExceptionModel {
     if (Number.isInteger(line) && Number(line) >= 0 && Number(line) < interruptCount)
       return Exception.firstInterrupt + Number(line);
     throw new InputError(
-      `the interrupts of ${this.core.cpu.name} are the numbers 0 to ${interruptCount - 1}, not ${line}`,
+      `the interrupts of ${this.core.cpu.name} are the numbers 0 to ${interruptCount - 1}, not ${printable(String(line))}`,
     );
   }
 }
