@@ -1,5 +1,6 @@
 /** A bare processor, without an image or a host. */
 import { Processor, type Policy } from "../../glue/machine/processor.js";
+import { isMProfile } from "../../iss/architecture.js";
 import { hex32 } from "../../iss/bits.js";
 import { Core } from "../../iss/core.js";
 import { GuestFault } from "../../iss/errors.js";
@@ -84,7 +85,7 @@ export class Rig {
   state() {
     const { words, registers, cycles, instructions } = this.core;
     const show = (first: number) => Array.from(words.subarray(first, 15), hex32).join(" ");
-    const banks = Object.entries(Mode).map(([name, mode]) => [
+    const banks = Object.entries(isMProfile(this.core.cpu.architecture) ? {} : Mode).map(([name, mode]) => [
       name,
       this.inMode(mode, () => `${show(8)}, spsr ${hex32(registers.savedStatus)}`),
     ]);
