@@ -1,5 +1,7 @@
-/** The exception model of the classic cores: a table of instructions at address 0, and a mode for each kind. */
+/** The exception model of the classic cores: a table of instructions, and a mode for each kind. */
 import type { Core } from "./core.js";
+import { Cp15 } from "./cp15.js";
+import { UNDEFINED } from "./encodings/actions.js";
 import { GuestFault } from "./errors.js";
 import type { ExceptionModel, InterruptLine, TrapOutcome } from "./exception-model.js";
 import { addressOf, encodingOf, LR, type Instruction, type Trap } from "./instruction.js";
@@ -27,8 +29,8 @@ export const Exceptions = {
 } satisfies Record<string, Exception>;
 
 /** An empty vector means that the program has no handler. Silicon would run on through the zeros. */
-export function hasHandler({ vector }: Exception, memory: TargetMemory): boolean {
-  return memory.isRam(vector) && memory.words[vector >>> 2] !== 0;
+export function hasHandler({ vector }: Exception, memory: TargetMemory, vectorBase = 0): boolean {
+  return memory.isRam(vectorBase + vector) && memory.words[(vectorBase + vector) >>> 2] !== 0;
 }
 
 const MASK_BITS: Record<InterruptLine, number> = { irq: Status.irqMasked, fiq: Status.fiqMasked };
@@ -39,12 +41,14 @@ export class ClassicExceptions implements ExceptionModel {
   private interruptLines = 0;
   private wiredLines = 0;
   private readonly words: Int32Array;
+  private readonly cp15: Cp15 | undefined;
 
   constructor(
     private readonly core: Core,
     private readonly timing: ClassicTiming,
   ) {
     this.words = core.words;
+    this.cp15 = core.cpu.architecture === "ARMv4T" ? undefined : new Cp15(core);
   }
 
   connect(line: InterruptLine): void {
@@ -76,22 +80,25 @@ export class ClassicExceptions implements ExceptionModel {
   }
 
   execute(instruction: Instruction<Trap>): TrapOutcome {
-    const { action, word, sizeBytes } = instruction;
-    const encoded = encodingOf(instruction);
-    // The architecture keeps these encodings undefined for ever.
-    const deliberate = sizeBytes === 4 ? (word & 0x0ff000f0) === 0x07f000f0 : word >> 8 === 0xde;
-    const hint = deliberate
-      ? "compilers emit this for __builtin_trap(), and after undefined behaviour such as a null pointer's use"
-      : `check that all code and libraries are built for this core (${this.core.cpu.name})`;
-    if (action.kind === "unpredictable") throw new GuestFault(`unpredictable instruction ${encoded}`, hint);
-    const cost = this.timing.executed(instruction);
-    if (action.kind === "softwareInterrupt") {
-      const message = `software interrupt 0x${action.comment.toString(16)} without a handler`;
-      this.raise(Exceptions.softwareInterrupt, cost, () => new GuestFault(message, "the vector at 0x08 is empty"));
+    const { core, timing, cp15 } = this;
+    const { kind, comment } = instruction.action;
+    const cost = timing.executed(instruction);
+    if (kind === "coprocessor" && core.registers.mode !== Mode.user) return cp15!.execute(instruction, cost);
+    const fault = (message: string) => (): GuestFault => new GuestFault(message, this.hintFor(instruction));
+    if (kind === "unpredictable") throw fault(`unpredictable instruction ${encodingOf(instruction)}`)();
+    if (kind === "softwareInterrupt") {
+      this.raise(
+        Exceptions.softwareInterrupt,
+        cost,
+        fault(`software interrupt 0x${comment.toString(16)} without a handler`),
+      );
+    } else if (kind === "breakpoint") {
+      this.raise(Exceptions.prefetchAbort, cost, fault(`breakpoint 0x${comment.toString(16)} without a handler`));
     } else {
-      this.raise(Exceptions.undefined, cost, () => new GuestFault(`undefined instruction ${encoded}`, hint));
+      const refusalCost = timing.executed({ ...instruction, action: UNDEFINED });
+      this.raise(Exceptions.undefined, refusalCost, fault(`undefined instruction ${encodingOf(instruction)}`));
     }
-    this.core.instructions++;
+    core.instructions++;
     return "done";
   }
 
@@ -99,28 +106,48 @@ export class ClassicExceptions implements ExceptionModel {
     const { core, timing } = this;
     const isFetch = fault instanceof UnmappedAccess && fault.access === "fetch";
     const exception = isFetch ? Exceptions.prefetchAbort : Exceptions.dataAbort;
-    if (!isFetch && hasHandler(exception, core.memory)) {
+    if (!isFetch && hasHandler(exception, core.memory, this.vectorBase)) {
       const [instruction] = core.nextBlock().instructions;
-      writeBackAborted(this.words, instruction.action);
+      // The ARM9 restores the base.
+      if (instruction.architecture === "ARMv4T") writeBackAborted(this.words, instruction.action);
       core.cycles += core.cyclesAt(instruction.location, timing.executed(instruction));
       core.instructions++;
     }
     this.raise(exception, timing.exceptionEntry, () => fault);
+    this.cp15?.noteAbort(fault);
+  }
+
+  private get vectorBase(): number {
+    return this.cp15?.vectorBase ?? 0;
+  }
+
+  private hintFor({ action, word, sizeBytes }: Instruction<Trap>): string {
+    if (action.kind === "coprocessor") return "CP15 cannot be used in User mode";
+    if (action.kind === "softwareInterrupt" || action.kind === "breakpoint") {
+      const { vector } = action.kind === "breakpoint" ? Exceptions.prefetchAbort : Exceptions.softwareInterrupt;
+      return `the vector at 0x${(this.vectorBase + vector).toString(16).padStart(2, "0")} is empty`;
+    }
+    // The architecture keeps these encodings undefined for ever.
+    const deliberate = sizeBytes === 4 ? (word & 0x0ff000f0) === 0x07f000f0 : word >> 8 === 0xde;
+    return deliberate
+      ? "compilers emit this for __builtin_trap(), and after undefined behaviour such as a null pointer's use"
+      : `check that all code and libraries are built for this core (${this.core.cpu.name})`;
   }
 
   private raise(exception: Exception, cost: Cost, unhandled: () => GuestFault): void {
-    const { core } = this;
-    if (!hasHandler(exception, core.memory)) throw unhandled();
+    const { core, vectorBase } = this;
+    if (!hasHandler(exception, core.memory, vectorBase)) throw unhandled();
     core.onException?.();
-    core.cycles += core.cyclesAt(core.registers.location, cost) + core.memory.refillWaitCycles(exception.vector);
-    enterException(exception, core.registers);
+    const address = vectorBase + exception.vector;
+    core.cycles += core.cyclesAt(core.registers.location, cost) + core.memory.refillWaitCycles(address);
+    enterException(exception, address, core.registers);
   }
 }
 
-function enterException({ vector, mode, linkOffsetBytes }: Exception, registers: Registers): void {
+function enterException({ mode, linkOffsetBytes }: Exception, address: number, registers: Registers): void {
   const { status, location } = registers;
   const masks = Status.irqMasked | (mode === Mode.fiq ? Status.fiqMasked : 0);
-  registers.resume((status & ~(Status.mode | Status.thumb)) | mode | masks, vector);
+  registers.resume((status & ~(Status.mode | Status.thumb)) | mode | masks, address);
   registers.savedStatus = status;
   registers.words[LR] = addressOf(location) + linkOffsetBytes[location & 1];
 }
