@@ -8,13 +8,14 @@ import { InputError } from "./errors.js";
 import { MProfile } from "./m-profile/m-profile.js";
 import { findVectorTable } from "./m-profile/vector-table.js";
 import { ARM7TDMI } from "./timing/arm7tdmi.js";
+import { ARM926 } from "./timing/arm926.js";
 import { CORTEX_M0, CORTEX_M0_PLUS } from "./timing/cortex-m0.js";
 import { CORTEX_M3, CORTEX_M4 } from "./timing/cortex-m3.js";
 import type { ClassicTiming, MProfileTiming } from "./timing/model.js";
 
 export const CPUS: readonly Cpu[] = [
   classic("arm7tdmi", "ARMv4T", ARM7TDMI),
-  classic("arm926", "ARMv5TE", ARM7TDMI),
+  classic("arm926", "ARMv5TE", ARM926),
   cortex("cortex-m0", "ARMv6-M", CORTEX_M0),
   cortex("cortex-m0plus", "ARMv6-M", CORTEX_M0_PLUS),
   cortex("cortex-m3", "ARMv7-M", CORTEX_M3),
