@@ -86,6 +86,7 @@ export class Program {
       [20, () => this.writeStraight()],
       [code.hasThumb2 ? 6 : 0, () => this.writeItBlock()],
       [code.hasThumb2 ? 0.5 : 0, () => this.writeExclusive()],
+      [code.hasThumb2 ? 2 : 0, () => this.writeUnaligned()],
       [routine.saved ? 4 : 0, () => this.writeCall(routine)],
       [2 * nests, () => this.writeSkip(body)],
       [1 * nests, () => this.writeCountedLoop(body)],
@@ -116,10 +117,22 @@ export class Program {
     const [f, length] = [random.below(ALWAYS + 1), 1 + random.below(4)];
     const end = 16 >> length;
     this.assembler.emit("it", { f, m: (f === ALWAYS ? 0 : random.below(16) & -end) | end });
-    for (let count = 0; count < length; count++) {
+    const inside = Array.from({ length }, () => new Label());
+    for (const label of inside) {
+      this.assembler.place(label);
       if (random.chance(5 * this.world.wildness)) this.assembler.emit(random.pick(["swi", "mrs"]), { s: 16 });
       else this.writeStraight();
     }
+    // A jump into the block runs its rest without conditions.
+    if (random.chance(0.1)) this.assembler.branch(random.pick(inside), random.below(ALWAYS));
+  }
+
+  /** At an address that changes from one run to the next. */
+  private writeUnaligned() {
+    const { assembler: code, random } = this;
+    code.emit("sbfx/ubfx", { U: 1, n: random.below(6), d: SCRATCH, w: 3 });
+    const kind = random.pick([{ z: 2, L: 1 }, { z: 2 }, { z: 1, L: 1, S: random.below(2) }, { z: 1 }]);
+    code.emit("ldr/str.w register", { ...kind, n: POINTER, m: SCRATCH, t: random.below(4) });
   }
 
   private writeExclusive() {
