@@ -1,12 +1,12 @@
 /**
  * The runtime's `float`, which regions call when their own code is in doubt. It answers the arithmetic that changes no
- * flag, such as a zero or an exact result, and passes the rest to the host.
+ * flag, such as a zero, an exact result or one in another mode, and passes the rest to the host.
  */
-import { Fpscr } from "../../iss/float/fpscr.js";
+import { Fpscr, Rounding } from "../../iss/float/fpscr.js";
 import { FLOAT_OPERATORS, type FloatFunction, type FloatOperator } from "../../iss/float/operators.js";
 import { INFINITY, SMALLEST_NORMAL } from "../../iss/float/single.js";
 import { Slot } from "../../iss/memory/layout.js";
-import { Code } from "../wasm/code.js";
+import { Code, type Label } from "../wasm/code.js";
 import { FloatOp, MemoryOp, Op, Type } from "../wasm/opcodes.js";
 
 /** An operator is passed as its index here. */
@@ -24,41 +24,60 @@ export function floatCall(stateAddress: number, hostIndex: number): Code {
   const code = new Code();
   const toHost = code.block();
   code.i32(0).access(MemoryOp.load, stateAddress + 4 * Slot.fpscr);
-  code.tee(FPSCR).with(Op.and, Fpscr.rounding).branchIf(toHost);
-  code.get(FPSCR).with(Op.and, Fpscr.flushToZero).if();
+  code.tee(FPSCR).with(Op.and, Fpscr.flushToZero).if();
   for (const operand of [A, B, C]) pushIsDenormal(code, operand).branchIf(toHost);
   code.end();
+  setSides(code, toHost);
+  code.get(LEFT).get(RIGHT).op(FloatOp.add64).tee(SUM).op(FloatOp.demote).op(FloatOp.toBits).set(RESULT);
 
-  // Each is written as a sum of two doubles. Adding -0 changes nothing.
+  code.get(SUM).f64(0).op(FloatOp.eq64).if();
+  pushRounding(code).with(Op.eq, Rounding.down).branchIf(toHost).get(RESULT).op(Op.return).end();
+  pushIsAtEdge(code, RESULT).branchIf(toHost);
+  // Taking the larger side from the sum is exact, so the sum is exact if both differences are right.
+  code.get(SUM).get(LEFT).op(FloatOp.sub64).get(RIGHT).op(FloatOp.eq64);
+  code.get(SUM).get(RIGHT).op(FloatOp.sub64).get(LEFT).op(FloatOp.eq64).op(Op.and).if();
+  pushAsDouble(code, RESULT).get(SUM).op(FloatOp.eq64).if();
+  code.get(RESULT).op(Op.return).end().else();
+  pushIsHalfway(code, SUM).branchIf(toHost).end();
+
+  code.get(FPSCR).with(Op.and, Fpscr.inexact).op(Op.eqz).branchIf(toHost);
+  pushRounding(code).if();
+  redirect(code, toHost);
+  code.end().get(RESULT).op(Op.return).end();
+  return code.get(A).get(B).get(C).get(OPERATOR).call(hostIndex);
+}
+
+/** Writes the operation as a sum of two doubles. Adding -0 changes nothing. */
+function setSides(code: Code, toHost: Label): void {
   const ready = code.block();
-  const double = (local: number): Code => pushAsDouble(code, local);
-  const product = (): Code => pushAsDouble(double(A), B).op(FloatOp.mul64);
+  const both = (): Code => pushAsDouble(pushAsDouble(code, A), B);
   const sides: Partial<Record<FloatOperator, () => Code>> = {
-    add: () => pushAsDouble(double(A), B),
-    subtract: () => pushAsDouble(double(A), B).op(FloatOp.neg64),
-    multiply: () => product().f64(-0),
-    divide: () => pushAsDouble(double(A), B).op(FloatOp.div64).f64(-0),
-    squareRoot: () => double(A).op(FloatOp.sqrt64).f64(-0),
-    fusedMultiplyAdd: () => pushAsDouble(product(), C),
+    add: both,
+    subtract: () => both().op(FloatOp.neg64),
+    multiply: () => both().op(FloatOp.mul64).f64(-0),
+    divide: () => both().op(FloatOp.div64).f64(-0),
+    squareRoot: () => pushAsDouble(code, A).op(FloatOp.sqrt64).f64(-0),
+    fusedMultiplyAdd: () => pushAsDouble(both().op(FloatOp.mul64), C),
   };
   const arms = FLOAT_OPERATOR_NAMES.map((name) => sides[name]).map(
     (push) => push && ((): void => void push().set(RIGHT).set(LEFT).branch(ready)),
   );
   code.switch(() => code.get(OPERATOR), arms);
   code.branch(toHost).end();
+}
 
-  code.get(LEFT).get(RIGHT).op(FloatOp.add64).tee(SUM).op(FloatOp.demote).op(FloatOp.toBits).set(RESULT);
-  const answer = code.block();
-  code.get(SUM).f64(0).op(FloatOp.eq64).branchIf(answer);
+/** Moves the nearest result to its neighbour, if it lies on the wrong side of the sum for the rounding mode. */
+function redirect(code: Code, toHost: Label): void {
+  pushAsDouble(code, RESULT).get(SUM).op(FloatOp.eq64).branchIf(toHost);
+  // Whether the mode rounds away from zero at this sign, and whether the result lies toward zero.
+  pushRounding(code).get(RESULT).with(Op.shrU, 31).op(Op.sub).with(Op.eq, Rounding.up);
+  pushAsDouble(code, RESULT).op(FloatOp.abs64).get(SUM).op(FloatOp.abs64).op(FloatOp.le64);
+  code.op(Op.add).with(Op.sub, 1).get(RESULT).op(Op.add).set(RESULT);
   pushIsAtEdge(code, RESULT).branchIf(toHost);
-  // Taking the larger side from the sum is exact, so the sum is exact if both differences are right.
-  code.get(SUM).get(LEFT).op(FloatOp.sub64).get(RIGHT).op(FloatOp.eq64);
-  code.get(SUM).get(RIGHT).op(FloatOp.sub64).get(LEFT).op(FloatOp.eq64).op(Op.and).if();
-  double(RESULT).get(SUM).op(FloatOp.eq64).branchIf(answer).else();
-  pushIsHalfway(code, SUM).branchIf(toHost).end();
-  code.get(FPSCR).with(Op.and, Fpscr.inexact).op(Op.eqz).branchIf(toHost).end();
-  code.get(RESULT).op(Op.return).end();
-  return code.get(A).get(B).get(C).get(OPERATOR).call(hostIndex);
+}
+
+function pushRounding(code: Code): Code {
+  return code.get(FPSCR).with(Op.and, Fpscr.rounding).with(Op.shrU, Fpscr.roundingShift);
 }
 
 export function pushAsDouble(code: Code, bitsLocal: number): Code {
