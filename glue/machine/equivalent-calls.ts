@@ -1,5 +1,6 @@
 import type { Core } from "../../iss/core.js";
 import { SP } from "../../iss/instruction.js";
+import { claimFpu } from "../picks/call-registers.js";
 import type { CallTracker, TrackedFunction } from "../picks/call-tracker.js";
 import type { Equivalent } from "../picks/equivalent.js";
 import type { HeapWatch } from "../picks/trials/heap-watch.js";
@@ -31,6 +32,8 @@ export class EquivalentCalls {
       return false;
     }
     const { equivalent, estimator } = native;
+    // This may fault or stack registers, which is no part of a trial and must not be undone with one.
+    if (equivalent.spec.usesFpu) claimFpu(this.core);
     // A call that is open already has only come back to its entry, or is recursing while it is measured.
     const outermost = callee.openCalls === 0;
     if (outermost && native.hasOwnCode && (this.heap || (!estimator.ready && estimator.sample))) {

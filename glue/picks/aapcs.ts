@@ -1,11 +1,18 @@
-/** Arguments and results by the base standard of the AAPCS, in which floats travel in the integer registers. */
+/** Moves WebAssembly's arguments and results to and from where the AAPCS puts them. */
 import type { Core } from "../../iss/core.js";
 import { SP } from "../../iss/instruction.js";
 import type { Signature, ValueType, WasmFunction } from "../../native/equivalents/build.js";
+import { ARGUMENT_REGISTERS, layOutRow, stackBytesOf } from "../../native/equivalents/calling-convention.js";
+import type { Passed, Row } from "../../native/equivalents/calling-convention.js";
+import { claimFpuInEquivalent, saveRegisters, slotOf } from "./call-registers.js";
+
+export interface TargetSignature extends Signature {
+  /** Whether floats travel in the FPU's registers. */
+  hardFloat?: boolean;
+}
 
 type Value = number | bigint;
 
-const ARGUMENT_REGISTERS = 4;
 /** An equivalent that calls back takes some stack, so that SP shows a longjmp to its caller. */
 const FRAME_BYTES = 8;
 
@@ -21,51 +28,47 @@ const VIEWS: Record<ValueType, { [index: number]: Value }> = {
 
 const isWide = (type: ValueType): boolean => type === "i64" || type === "f64";
 
-/** Arguments lie in a row of words: r0 to r3, then the stack. A 64-bit value starts at an even word. */
-function layOut(params: readonly ValueType[]): { starts: number[]; stackWords: number } {
-  let next = 0;
-  const starts = params.map((type) => {
-    const start = isWide(type) ? next + (next % 2) : next;
-    next = start + (isWide(type) ? 2 : 1);
-    return start;
-  });
-  return { starts, stackWords: Math.max(0, next - ARGUMENT_REGISTERS) };
-}
-
-/** How much of the stack holds arguments, and how many registers the result. */
-export function footprintOf({ params, result }: Signature): { stackArgumentBytes: number; resultWords: number } {
-  return { stackArgumentBytes: 4 * layOut(params).stackWords, resultWords: result ? (isWide(result) ? 2 : 1) : 0 };
+export function rowOf({ params, result, hardFloat }: TargetSignature): Row {
+  const passed = (type: ValueType): Passed => {
+    const words = isWide(type) ? 2 : 1;
+    return { words, alignWords: words, floatWords: hardFloat && type[0] === "f" ? words : undefined };
+  };
+  return layOutRow(params.map(passed), result && passed(result));
 }
 
 /** Wraps `run`, so that it takes its arguments from the core and leaves its result there. */
-export function calledByTarget(core: Core, { params, result }: Signature, run: WasmFunction): () => void {
+export function calledByTarget(core: Core, signature: TargetSignature, run: WasmFunction): () => void {
   const { words, memory } = core;
-  const { starts, stackWords } = layOut(params);
-  if (stackWords === 0 && params.every((type) => type === "i32") && (result ?? "i32") === "i32") {
+  const { params, result } = signature;
+  const row = rowOf(signature);
+  const stackBytes = stackBytesOf(row.words);
+  if (stackBytes === 0 && params.every((type) => type === "i32") && (result ?? "i32") === "i32") {
     // WebAssembly ignores the arguments that it has no parameters for.
     if (result) return () => void (words[0] = run(words[0], words[1], words[2], words[3]) as number);
     return () => void run(words[0], words[1], words[2], words[3]);
   }
   return () => {
-    memory.requireRam(words[SP] >>> 0, 4 * stackWords, "read");
-    const value = run(...params.map((type, index) => readValue(core, type, starts[index])));
-    if (result) writeValue(core, result, 0, value!);
+    memory.requireRam(words[SP] >>> 0, stackBytes, "read");
+    const value = run(...params.map((type, index) => readValue(core, type, row.starts[index])));
+    if (result) writeValue(core, result, row.resultStart, value!);
   };
 }
 
 /** Wraps `run`, which runs the target's function, so that WebAssembly can call it. The caller's registers survive. */
-export function callingTarget(core: Core, { params, result }: Signature, run: () => void): WasmFunction {
-  const { words, memory, registers } = core;
-  const { starts, stackWords } = layOut(params);
+export function callingTarget(core: Core, signature: TargetSignature, run: () => void): WasmFunction {
+  const { words, memory } = core;
+  const { params, result } = signature;
+  const row = rowOf(signature);
+  const stackBytes = stackBytesOf(row.words);
   return (...args) => {
-    const [saved, location] = [words.slice(0, 15), registers.location];
-    words[SP] = (words[SP] - FRAME_BYTES - 4 * stackWords) & ~7;
-    memory.requireRam(words[SP] >>> 0, 4 * stackWords);
-    params.forEach((type, index) => writeValue(core, type, starts[index], args[index]));
+    if (row.floatWords > 0) claimFpuInEquivalent(core);
+    const restoreRegisters = saveRegisters(core);
+    words[SP] = (words[SP] - FRAME_BYTES - stackBytes) & ~7;
+    memory.requireRam(words[SP] >>> 0, stackBytes);
+    params.forEach((type, index) => writeValue(core, type, row.starts[index], args[index]));
     run();
-    const value = result && readValue(core, result, 0);
-    words.set(saved);
-    registers.location = location;
+    const value = result && readValue(core, result, row.resultStart);
+    restoreRegisters();
     return value;
   };
 }
@@ -83,11 +86,13 @@ function writeValue(core: Core, type: ValueType, start: number, value: Value): v
 }
 
 function readWord({ words, memory }: Core, index: number): number {
-  return index < ARGUMENT_REGISTERS ? words[index] : memory.words[(words[SP] >>> 2) + index - ARGUMENT_REGISTERS];
+  return index < ARGUMENT_REGISTERS
+    ? words[slotOf(index)]
+    : memory.words[(words[SP] >>> 2) + index - ARGUMENT_REGISTERS];
 }
 
 function writeWord({ words, memory }: Core, index: number, value: number): void {
   const address = (words[SP] >>> 0) + 4 * (index - ARGUMENT_REGISTERS);
-  if (index < ARGUMENT_REGISTERS) words[index] = value;
+  if (index < ARGUMENT_REGISTERS) words[slotOf(index)] = value;
   else memory.write(address, new Uint8Array(Int32Array.of(value).buffer));
 }

@@ -1,11 +1,12 @@
 import { printable } from "../../iss/elf/printable.js";
 import type { FunctionSymbol } from "../../iss/elf/symbols.js";
 import { GuestFault } from "../../iss/errors.js";
+import type { Footprint } from "../../native/equivalents/calling-convention.js";
 import type { Engine } from "../api.js";
 import type { Meter } from "./fitted/meter.js";
 import type { Exports, ModuleInstances, StoreListener } from "./module-instances.js";
 
-export interface EquivalentSpec {
+export interface EquivalentSpec extends Footprint {
   name: string;
   exportName: string;
   file: string;
@@ -16,12 +17,6 @@ export interface EquivalentSpec {
   onlyByName?: boolean;
   /** The functions that it calls without passing through the target. Such calls count as part of its own. */
   innerCallees?: ReadonlySet<FunctionSymbol>;
-  /** The callee may overwrite these. */
-  stackArgumentBytes: number;
-  /** How many registers hold the result. */
-  resultWords: number;
-  /** The bits of them that count, where that is not all. */
-  resultMask?: number;
   /** Wraps the export, so that it takes its arguments from the core and leaves its result there. */
   marshal(exports: Exports): () => void;
 }

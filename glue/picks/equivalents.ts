@@ -8,7 +8,8 @@ import type { Location } from "../../iss/instruction.js";
 import { Area } from "../../iss/memory/layout.js";
 import { buildEquivalents, type Bindings, type Equivalents } from "../../native/equivalents/build.js";
 import type { Placement, TargetImport } from "../../native/equivalents/build.js";
-import { calledByTarget, callingTarget, footprintOf } from "./aapcs.js";
+import { footprintOf, isSoftFloatHelper } from "../../native/equivalents/calling-convention.js";
+import { calledByTarget, callingTarget, rowOf } from "./aapcs.js";
 import { warnOfClones } from "./clone-warning.js";
 import { isClone } from "./clones.js";
 import { Equivalent } from "./equivalent.js";
@@ -16,6 +17,9 @@ import { ModuleInstances, type AccessGuard } from "./module-instances.js";
 
 const PLACE_BYTES = 16 * 2 ** 20;
 const MAX_FILES = Math.floor((Area.equivalentsEnd - Area.equivalents) / PLACE_BYTES);
+/** A variadic function has its floats in the integer registers. An import can say that it is one by this ending. */
+const VARIADIC_MARK = /\.\.\.$/;
+const VARIADIC_NAME = /printf(?:_r)?$/;
 
 export interface EquivalentsHost {
   core: Core;
@@ -76,18 +80,19 @@ function bind(module: Equivalents, host: EquivalentsHost, named: readonly Functi
     host.accessGuard,
   );
 
-  const equivalents = [...module.functions].map(
-    ([name, signature]) =>
-      new Equivalent(instances, {
-        name,
-        exportName: name,
-        file,
-        engine,
-        candidates: symbols.matchFunctions(name).filter((symbol) => !isClone(symbol)),
-        ...footprintOf(signature),
-        marshal: (exports) => calledByTarget(core, signature, exports[name]),
-      }),
-  );
+  const equivalents = [...module.functions].map(([name, types]) => {
+    const candidates = symbols.matchFunctions(name).filter((symbol) => !isClone(symbol));
+    const signature = { ...types, hardFloat: usesHardFloat(candidates[0], host) };
+    return new Equivalent(instances, {
+      name,
+      exportName: name,
+      file,
+      engine,
+      candidates,
+      ...footprintOf(rowOf(signature)),
+      marshal: (exports) => calledByTarget(core, signature, exports[name]),
+    });
+  });
   for (const { spec } of equivalents) if (spec.candidates.length === 0) warnOfClones(spec.name, file, host, named);
   if (equivalents.some(({ spec }) => spec.candidates.length > 0)) return equivalents;
   const names = equivalents.map(({ spec }) => spec.name).join(", ") || "nothing";
@@ -95,11 +100,17 @@ function bind(module: Equivalents, host: EquivalentsHost, named: readonly Functi
 }
 
 function bindImport(wanted: TargetImport, file: string, host: EquivalentsHost): Bindings[string] {
-  const symbol = findImport(wanted, file, host.symbols);
+  const symbol = findImport({ ...wanted, name: wanted.name.replace(VARIADIC_MARK, "") }, file, host.symbols);
   // A pointer to a Thumb function is odd.
   const pointer = (symbol.address + Number(symbol.kind === "function" && symbol.thumb)) | 0;
   if (wanted.kind === "global") return pointer;
-  return callingTarget(host.core, wanted.signature, () => host.runCallback(pointer));
+  const hardFloat = !VARIADIC_MARK.test(wanted.name) && usesHardFloat(host.symbols.functionAt(symbol.address), host);
+  return callingTarget(host.core, { ...wanted.signature, hardFloat }, () => host.runCallback(pointer));
+}
+
+function usesHardFloat(symbol: FunctionSymbol | undefined, { symbols }: EquivalentsHost): boolean {
+  const usesBaseStandard = symbol?.aliases.some((name) => isSoftFloatHelper(name) || VARIADIC_NAME.test(name));
+  return symbols.target.hardFloat && !usesBaseStandard;
 }
 
 function findImport({ name, kind }: TargetImport, file: string, symbols: SymbolTable): SymbolInfo {

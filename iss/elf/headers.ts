@@ -10,6 +10,10 @@ const CLASS_32_BIT = 1;
 const LITTLE_ENDIAN = 1;
 const BIG_ENDIAN = 2;
 const MACHINE_ARM = 40;
+const FLAGS_OFFSET = 36;
+/** Version 5 of the EABI, and EF_ARM_ABI_FLOAT_HARD. */
+const HARD_FLOAT_FLAGS = 0x05000400;
+const HARD_FLOAT_MASK = 0xff000400;
 const OTHER_MACHINES: Partial<Record<number, string>> = {
   3: "x86",
   8: "MIPS",
@@ -38,7 +42,12 @@ class FileBytes extends Uint8Array<ArrayBufferLike> {
 }
 
 /** Reads the tables of a static little-endian ARM executable. Every `data` that is returned lies inside the file. */
-export function readHeaders(bytes: Uint8Array): { entry: number; loads: Program[]; sections: Section[] } {
+export function readHeaders(bytes: Uint8Array): {
+  entry: number;
+  hardFloat: boolean;
+  loads: Program[];
+  sections: Section[];
+} {
   const file = new FileBytes(bytes.buffer, bytes.byteOffset, bytes.length);
   checkIdentity(file);
 
@@ -61,7 +70,8 @@ export function readHeaders(bytes: Uint8Array): { entry: number; loads: Program[
   for (const section of sections) {
     if (section.type !== "nobits" && section.type !== "null") checkInFile(file, "a section", section.off, section.size);
   }
-  return { entry: header.entry, loads, sections };
+  const hardFloat = (file.readUInt32LE(FLAGS_OFFSET) & HARD_FLOAT_MASK) === HARD_FLOAT_FLAGS;
+  return { entry: header.entry, hardFloat, loads, sections };
 }
 
 function checkIdentity(file: FileBytes): void {

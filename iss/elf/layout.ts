@@ -19,6 +19,7 @@ const CONTENTS: Record<string, Content> = { a: "arm", t: "thumb", d: "data" };
 export function layOut(
   entries: SymbolEntry[],
   segments: readonly Segment[],
+  thumbOnly: boolean,
 ): { symbols: SymbolEntry[]; regions: SpanIndex<Region> } {
   const marks = entries.filter((entry) => MAPPING_SYMBOL.test(entry.name) && bytesToSectionEnd(entry) > 0);
   const regions = new SpanIndex(
@@ -39,6 +40,7 @@ export function layOut(
       symbol.thumb = region?.content === "thumb" || symbol.address % 4 !== 0;
       symbol.address -= symbol.address & 1;
     }
+    if (symbol.kind === "function") symbol.thumb ||= thumbOnly;
     // Mapping symbols are local, so they give away the file of a global function.
     if (symbol.kind === "function") symbol.file ??= region?.file;
   }

@@ -1,6 +1,7 @@
 import type { Section } from "elfy";
 import { hex32 } from "../bits.js";
 import { InputError } from "../errors.js";
+import type { Attributes } from "./attributes.js";
 import { mergeFunctions, type FunctionSymbol } from "./functions.js";
 import { bytesToSectionEnd, layOut, type Content, type Region } from "./layout.js";
 import { canonical, isMangled, type Demangler } from "./names.js";
@@ -26,6 +27,12 @@ export interface SymbolInfo {
   local: boolean;
 }
 
+/** What the image's functions are built for. */
+export interface CodeTarget extends Attributes {
+  /** As on a Cortex-M, whatever a symbol's lowest bit says. */
+  thumbOnly: boolean;
+}
+
 interface Tables {
   symbols: SymbolEntry[];
   regions: SpanIndex<Region>;
@@ -45,6 +52,7 @@ export class SymbolTable {
     private readonly readEntries: () => SymbolEntry[],
     private readonly segments: readonly Segment[],
     private readonly demangler: Demangler,
+    readonly target: CodeTarget,
   ) {}
 
   /** Sorted by address, one for each address. */
@@ -150,19 +158,19 @@ export class SymbolTable {
     const address = value - (value % 2);
     const segmentEnd = segmentEndAt(this.segments, address);
     if (segmentEnd === undefined) return [];
-    const known = this.functionAt(address) ?? this.unnamedFunctions.get(value);
+    const thumb = this.target.thumbOnly || value % 4 !== 0 || this.contentAt(address) === "thumb";
+    const known = this.functionAt(address) ?? this.unnamedFunctions.get(address + Number(thumb));
     if (known) return [known];
 
-    const thumb = value % 4 !== 0 || this.contentAt(address) === "thumb";
     const end = Math.min(segmentEnd, this.functions[countUpTo(this.functions, address)]?.address ?? Infinity);
     const unnamed = { name: hex32(address + Number(thumb)), aliases: [], address, thumb, sizeBytes: end - address };
-    this.unnamedFunctions.set(value, unnamed);
+    this.unnamedFunctions.set(address + Number(thumb), unnamed);
     return [unnamed];
   }
 
   private get tables(): Tables {
     if (!this.parsed) {
-      const { symbols, regions } = layOut(this.readEntries(), this.segments);
+      const { symbols, regions } = layOut(this.readEntries(), this.segments, this.target.thumbOnly);
       const loaded = symbols.filter(
         ({ kind, address }) => kind === "function" && segmentEndAt(this.segments, address) !== undefined,
       );

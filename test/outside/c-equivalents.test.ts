@@ -9,41 +9,64 @@ import { projectFile } from "../tools/tandem.js";
 
 const source = (name: string) => projectFile(`test/outside/c/${name}.c`);
 
-function build(names: string[], flags: string[]) {
+const HARD_FLOAT = ["-mfloat-abi=hard", "-O2", "-mcpu=cortex-m4", "-mfpu=fpv4-sp-d16", "-ffp-contract=off"];
+
+function compile(names: string[], flags: string[]) {
   const image = join(folder, `${names[0]}${flags.join("").replace(/\W/g, "")}.elf`);
   const args = ["--specs=rdimon.specs", "-Wno-psabi", ...flags, ...names.map(source), "-lm", "-o", image];
   execFileSync("arm-none-eabi-gcc", args);
+  return image;
+}
+
+function build(names: string[], flags: string[]) {
+  const image = compile(names, flags);
   const { status, stdout } = spawnSync("qemu-arm", [image], { cwd: folder, encoding: "utf8" });
   return { image, expected: { exitCode: status, output: stdout } };
+}
+
+/** qemu-arm has no Cortex-M, so the image's own code gives the right output. */
+async function buildForCortex(names: string[], flags: string[]) {
+  const image = compile(names, flags);
+  return { image, expected: { exitCode: 0, output: (await runOnce(image, { native: "none" })).output } };
 }
 
 describe.each(["system", "yowasp"])("with the %s clang", (kind) => {
   beforeAll(() => void vi.stubEnv("TANDEM_CLANG", kind));
 
-  test.each([
-    ["-marm", "-O2"],
-    ["-mthumb", "-Os"],
-    ["-marm", "-O0"],
-  ])("structures, statics, callbacks and variadic functions, against %s %s", async (...flags) => {
-    const cflags = ["-DSCALE=3"];
-    const { image, expected } = build(["abi", "other", "main"], [...flags, ...cflags]);
-    const pick = { impl: [source("abi"), source("other")], cflags };
-    const declared = readFileSync(projectFile("test/outside/c/shapes.h"), "utf8").split("/* In main.c")[0];
-    const names = [...declared.matchAll(/^(?!.*\{).*?(\w+)\((?!\*).*\);$/gm)].map(([, name]) => name);
-    expect(names).toHaveLength(31);
+  test.each([["-marm", "-O2"], ["-mthumb", "-Os"], ["-marm", "-O0"], ...(kind === "system" ? [HARD_FLOAT] : [])])(
+    "structures, statics, callbacks and variadic functions, against %s %s",
+    async (...flags) => {
+      const cflags = ["-DSCALE=3"];
+      const builder = flags.includes(HARD_FLOAT[0]) ? buildForCortex : build;
+      const { image, expected } = await builder(["abi", "other", "main"], [...flags, ...cflags]);
+      const pick = { impl: [source("abi"), source("other")], cflags };
+      const declared = readFileSync(projectFile("test/outside/c/shapes.h"), "utf8").split("/* In main.c")[0];
+      const names = [...declared.matchAll(/^(?!.*\{).*?(\w+)\((?!\*).*\);$/gm)].map(([, name]) => name);
+      expect(names).toHaveLength(31);
 
-    const native = await runOnce(image, { ...pick, timing: ["fixed:10"] });
-    expect(native).toMatchObject(expected);
-    const called = native.functions.filter(({ engine, calls }) => engine === "c" && calls >= 6);
-    expect(called.map(({ name }) => name)).toEqual(expect.arrayContaining(names));
-    // Here some calls run the function's own code, and others the equivalent.
-    const fitted = await runOnce(image, pick);
-    expect(fitted).toMatchObject(expected);
-    const verified = await runOnce(image, { ...pick, verify: true });
-    expect(verified).toMatchObject(expected);
-    expect(verified.verifiedCalls).toBeGreaterThan(170);
-    const callsOf = ({ functions }: typeof native) => functions.map(({ name, calls }) => `${name} ${calls}`);
-    for (const report of [fitted, verified]) expect(callsOf(report)).toEqual(callsOf(native));
+      const native = await runOnce(image, { ...pick, timing: ["fixed:10"] });
+      expect(native).toMatchObject(expected);
+      const called = native.functions.filter(({ engine, calls }) => engine === "c" && calls >= 6);
+      expect(called.map(({ name }) => name)).toEqual(expect.arrayContaining(names));
+      // Here some calls run the function's own code, and others the equivalent.
+      const fitted = await runOnce(image, pick);
+      expect(fitted).toMatchObject(expected);
+      const verified = await runOnce(image, { ...pick, verify: true });
+      expect(verified).toMatchObject(expected);
+      expect(verified.verifiedCalls).toBeGreaterThan(170);
+      const callsOf = ({ functions }: typeof native) => functions.map(({ name, calls }) => `${name} ${calls}`);
+      for (const report of [fitted, verified]) expect(callsOf(report)).toEqual(callsOf(native));
+    },
+  );
+
+  test("the hard-float convention holds both ways, with aggregates, back-filling and the stack", async () => {
+    const { image, expected } = await buildForCortex(["reals"], HARD_FLOAT);
+    expect(expected.output.split("\n")).toHaveLength(10);
+    for (const choice of [{ timing: ["fixed:10"] }, { verify: true }]) {
+      const report = await runOnce(image, { impl: [source("reals")], ...choice });
+      expect(report).toMatchObject(expected);
+      expect(report.functions.filter(({ engine, calls }) => engine === "c" && calls >= 3)).toHaveLength(11);
+    }
   });
 
   test("what cannot be bound is named, and the rest runs", async () => {

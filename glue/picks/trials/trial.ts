@@ -5,8 +5,10 @@ import type { SymbolTable } from "../../../iss/elf/symbols.js";
 import { GuestFault } from "../../../iss/errors.js";
 import { SP } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
+import { slotOf } from "../call-registers.js";
 import type { TrackedFunction } from "../call-tracker.js";
 import type { StoreListener } from "../module-instances.js";
+import { findFusedMultiply } from "./fused-multiply.js";
 import type { HeapWatch } from "./heap-watch.js";
 import { HostCallLog } from "./host-call-log.js";
 import { Journal } from "./journal.js";
@@ -93,12 +95,13 @@ export class Trial {
     if (!this.heap) return;
     const isFreed = this.heap.end();
     if (ending !== this.dryEnding) throw this.difference("the end", ENDINGS[ending], ENDINGS[this.dryEnding]);
-    const [own, dry] = [this.result(), this.dryResult].map(formatResult);
+    const { resultStart, stackArgumentBytes } = this.callee.native!.equivalent!.spec;
+    const [own, dry] = [this.result(), this.dryResult].map(resultStart === 0 ? formatResult : formatFloatResult);
     if (ending === "returned" && own !== dry) throw this.difference("the return value", own, dry);
     if (ending === "exited") return;
 
     // After a jump out, the frames that it has left are dead too.
-    const argumentsEnd = (this.startWords[SP] >>> 0) + this.callee.native!.equivalent!.spec.stackArgumentBytes;
+    const argumentsEnd = (this.startWords[SP] >>> 0) + stackArgumentBytes;
     const deadEnd = Math.max(argumentsEnd, ending === "left" ? this.core.words[SP] >>> 0 : 0);
     const deadStart = this.lowestStackPointer - BELOW_STACK_POINTER_BYTES;
     const found = this.dryJournal.firstDifference(
@@ -115,8 +118,8 @@ export class Trial {
   }
 
   private result(): number[] {
-    const { resultWords, resultMask = -1 } = this.callee.native!.equivalent!.spec;
-    return [...this.core.words.subarray(0, resultWords)].map((word) => word & resultMask);
+    const { resultStart, resultWords, resultMask = -1 } = this.callee.native!.equivalent!.spec;
+    return Array.from({ length: resultWords }, (_, index) => this.core.words[slotOf(resultStart + index)] & resultMask);
   }
 
   private noteStackPointer(value: number): void {
@@ -140,11 +143,24 @@ export class Trial {
       printable(
         `${symbol.name}, call ${this.callNumber}: ${what} is ${own} in the image, but ${equivalent} in ${file}`,
       ),
-      this.verifies
-        ? undefined
-        : "fitted timing runs some calls both ways; correct the equivalent, or use another --timing",
+      this.hint(),
     );
   }
+
+  private hint(): string | undefined {
+    if (!this.verifies)
+      return "fitted timing runs some calls both ways; correct the equivalent, or use another --timing";
+    const fusing = this.symbols && findFusedMultiply(this.callee.symbol, this.core, this.symbols);
+    return (
+      fusing &&
+      `${fusing.name} has a fused multiply-add (VFMA), which rounds once where an equivalent rounds twice; ` +
+        "if that is the cause, build the image with -ffp-contract=off"
+    );
+  }
+}
+
+function formatFloatResult(words: number[]): string {
+  return words.map((word, index) => `s${index}=${hex32(word)}`).join(" ");
 }
 
 function formatResult([low, high]: number[]): string {

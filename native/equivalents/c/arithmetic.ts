@@ -48,9 +48,12 @@ function division(operation: string, type: string, writer: UnitWriter): string[]
   ];
 }
 
-/** The image's own routine decides, as it may have a handler. */
+/** SDIV and UDIV give 0. Without them the image's own routine decides, as it may have a handler. */
 function divisionByZero(signed: boolean, remainder: boolean, type: string, writer: UnitWriter): string[] {
   const wide = type === "i64";
+  if (!wide && writer.program.image.target.architecture?.startsWith("ARMv7")) {
+    return ["call void @host.checkZeroDivisor()", `ret i32 ${remainder ? "%a" : 0}`];
+  }
   const routine = `__aeabi_${signed ? "" : "u"}${wide ? "ldivmod" : remainder ? "idivmod" : "idiv"}`;
   const address = writer.program.image.pointerToGlobal(routine);
   if (address === undefined) return ["call void @host.divisionByZero()", "unreachable"];

@@ -1,6 +1,6 @@
 /** Chooses the functions that can be equivalents, and writes them with all that they need. */
 import type { FunctionSymbol } from "../../../iss/elf/symbols.js";
-import { entry, footprintOf } from "./boundary.js";
+import { entry, footprintOfFunction } from "./boundary.js";
 import type { IrFunction, IrGlobal } from "./ir/module.js";
 import { Obstacle, symbolName } from "./ir/syntax.js";
 import type { Definition, Program, Unit } from "./program.js";
@@ -88,7 +88,7 @@ function write(
         isCertain,
         exportName,
         innerCallees: new Set(),
-        ...footprintOf(unit.module, global),
+        ...footprintOfFunction(unit.module, global),
       });
       entered.push(candidate);
       need({ unit, global });

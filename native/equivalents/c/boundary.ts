@@ -1,10 +1,11 @@
 /** The functions that stand between the target's calling convention and WebAssembly's. */
+import { ARGUMENT_REGISTERS, FIRST_FLOAT, footprintOf, type Footprint } from "../calling-convention.js";
 import { layoutOf, maskOf } from "./ir/layout.js";
 import type { IrFunction, IrModule } from "./ir/module.js";
 import { formatOperands, formatResult, plain, pointee, takeType, type Operand, type Shape } from "./ir/syntax.js";
 import { FunctionWriter } from "./ir/writer.js";
-import { ARGUMENT_REGISTERS, rowOf, type Row } from "./row.js";
-import type { Footprint, Host } from "./types.js";
+import { rowOf, type CRow } from "./row.js";
+import type { Host } from "./types.js";
 
 const REGISTER_BYTES = 4 * ARGUMENT_REGISTERS;
 /** Its own name and type are fixed by the linker. */
@@ -15,9 +16,11 @@ export function boundaryDeclarations({ pointerTo }: IrModule): string[] {
     `declare ${result} @host.${name}(${params}) nounwind "wasm-import-module"="host" "wasm-import-name"="${name}"`;
   return [
     `${STACK_POINTER} = external addrspace(1) global i32`,
-    hostFunction("void", "call", `i32, ${pointerTo("i8")}, i32, i32`),
+    hostFunction("void", "call", `i32, ${pointerTo("i8")}, i32, i32, i32`),
     hostFunction("i32", "result", "i32"),
-    hostFunction("void", "returnHigh", "i32"),
+    hostFunction("i32", "register", "i32"),
+    hostFunction("void", "setRegister", "i32, i32"),
+    hostFunction("void", "checkZeroDivisor", ""),
     hostFunction("void", "divisionByZero", ""),
   ];
 }
@@ -31,15 +34,14 @@ export function nativeParams({ pointerTo }: IrModule, { params, fixedCount }: Sh
   return fixedCount === undefined ? params : [...params.slice(0, fixedCount), plain(pointerTo("i8"), rest)];
 }
 
-export function footprintOf(module: IrModule, callee: IrFunction): Footprint {
-  const { words, resultWords } = rowOf(module, callee);
+export function footprintOfFunction(module: IrModule, callee: IrFunction): Footprint {
+  const row = rowOf(module, callee);
   // Its first local holds the result, which is how a small structure can be told from an integer.
   const held = callee.body!.map((line) => /^ *%retval = alloca (.*)/.exec(line)?.[1]).find(Boolean);
-  const resultMask = held && resultWords === 1 ? maskOf(module, takeType(held)[0]) : undefined;
+  const resultMask = held && row.resultWords === 1 ? maskOf(module, takeType(held)[0]) : undefined;
   const isExtended = callee.result.attributes.length > 0;
   return {
-    stackArgumentBytes: 4 * Math.max(0, words - ARGUMENT_REGISTERS),
-    resultWords,
+    ...footprintOf(row),
     ...(resultMask !== undefined && !isExtended && { resultMask }),
   };
 }
@@ -58,19 +60,25 @@ export function entry(module: IrModule, callee: IrFunction, nativeName: string, 
   const code = new FunctionWriter(module);
   const row = rowOf(module, callee);
   const base = code.let(`inttoptr i32 ${code.let(`sub i32 %sp, ${REGISTER_BYTES}`)} to ${code.bytePointer}`);
-  const isSpilled = callee.fixedCount !== undefined || row.places.some(({ kind }) => kind !== "scalar");
+  const isSpilled = callee.fixedCount !== undefined || row.places.some(({ kind }) => kind !== "value");
   if (isSpilled) registers.forEach((register, index) => code.store("i32", register, base, 4 * index));
+  const wordAt = (index: number): string =>
+    index < 0
+      ? code.let(`call i32 @host.register(i32 ${index})`)
+      : (registers[index] ?? code.load("i32", base, 4 * index));
   const args = row.places.map(({ param, kind, start }): Operand => {
     if (kind === "byval") return { ...param, value: code.pointerAt(base, 4 * start, param.type) };
     if (kind === "array") return { ...param, value: code.load(param.type, base, 4 * start) };
-    const wordAt = (index: number): string => registers[start + index] ?? code.load("i32", base, 4 * (start + index));
-    return { ...param, value: code.fromWords(param.type, wordAt) };
+    return { ...param, value: code.fromWords(param.type, (index) => wordAt(start + index)) };
   });
   const rest = code.pointerAt(base, 4 * row.words, code.bytePointer);
   const value = code.call(callee.result, nativeName, nativeParams(module, { ...callee, params: args }, rest));
-  const [low = "%r0", high] = row.resultWords > 0 ? code.toWords({ ...callee.result, value }) : [];
-  if (high) code.do(`call void @host.returnHigh(i32 ${high})`);
-  code.do(`ret i32 ${low}`);
+  const words = row.resultWords > 0 ? code.toWords({ ...callee.result, value }) : [];
+  for (const [offset, word] of words.entries()) {
+    const index = row.resultStart + offset;
+    if (index !== 0) code.do(`call void @host.setRegister(i32 ${index}, i32 ${word})`);
+  }
+  code.do(`ret i32 ${(row.resultStart === 0 && words[0]) || "%r0"}`);
 
   const list = formatOperands(params);
   return [
@@ -84,10 +92,12 @@ function numbered(call: Shape): Shape {
 }
 
 /** Returns a pointer to the row. */
-function writeRow(code: FunctionWriter, { places, words }: Row): string {
-  const base = code.let(`alloca i8, i32 ${Math.max(4 * words, REGISTER_BYTES)}, align 8`);
+function writeRow(code: FunctionWriter, { places, words, floatWords }: CRow): string {
+  const floatBytes = floatWords > 0 ? -4 * FIRST_FLOAT : 0;
+  const room = code.let(`alloca i8, i32 ${floatBytes + Math.max(4 * words, REGISTER_BYTES)}, align 8`);
+  const base = code.pointerAt(room, floatBytes, code.bytePointer);
   for (const { param, kind, start } of places) {
-    if (kind === "scalar") {
+    if (kind === "value") {
       code.toWords(param).forEach((word, index) => code.store("i32", word, base, 4 * (start + index)));
     } else if (kind === "array") code.store(param.type, param.value, base, 4 * start);
     else {
@@ -114,11 +124,13 @@ export function callback(module: IrModule, call: Shape, name: string, firstResul
   const row = rowOf(module, shape);
   const base = writeRow(code, row);
   const stackPointer = code.let(`load volatile i32, ${stackPointerOperand(module)}`);
-  code.do(`call void @host.call(i32 %target, ${code.bytePointer} ${base}, i32 ${row.words}, i32 ${stackPointer})`);
+  const sizes = `i32 ${row.words}, i32 ${row.floatWords}`;
+  code.do(`call void @host.call(i32 %target, ${code.bytePointer} ${base}, ${sizes}, i32 ${stackPointer})`);
   // The target may have called an equivalent, or jumped out of one.
   code.do(`store volatile i32 ${stackPointer}, ${stackPointerOperand(module)}`);
   const { type } = call.result;
-  const wordAt = (index: number): string => code.let(`call i32 @host.result(i32 ${firstResult + index})`);
+  const wordAt = (index: number): string =>
+    code.let(`call i32 @host.result(i32 ${row.resultStart + firstResult + index})`);
   code.do(`ret ${type} ${row.resultWords > 0 ? code.fromWords(type, wordAt) : ""}`);
   const params = formatOperands([plain("i32", "%target"), ...shape.params]);
   return code.define(`internal ${formatResult(call.result)} ${name}(${params}) noinline #0`);

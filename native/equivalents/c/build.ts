@@ -51,7 +51,10 @@ export async function buildC(request: CRequest): Promise<Bindings & { wasm?: Uin
   const toolchain = await findToolchain();
   const flags = [...cflags, ...libraryFlags(cflags)];
   const sources: Source[] = [];
-  for (const file of files) sources.push({ file, module: parseModule(await compileForArm(toolchain, file, flags)) });
+  for (const file of files) {
+    const text = await compileForArm(toolchain, file, flags, symbols.target);
+    sources.push({ file, module: parseModule(text, symbols.target.hardFloat ? "hardFloat" : "base") });
+  }
   sources.push({ file: "the C library", module: parseModule(await compileStandIns(toolchain)), isLibrary: true });
 
   const { modules, ...bindings } = bindProgram(new Program(sources, new ImageSymbols(symbols, isRam)));

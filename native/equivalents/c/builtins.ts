@@ -22,10 +22,15 @@ export function inlineBuiltin(
   if (/^(float|double) fabs[fl]?\(\1\)$/.test(signature)) {
     return [assignment + intrinsic(result.type, `fabs.f${result.type === "float" ? 32 : 64}`, args)];
   }
+  // With -fno-math-errno, gcc leaves only the FPU's instruction.
+  const { image } = writer.program;
+  if (signature === "float sqrtf(float)" && image.target.fpu !== undefined && !image.global(name)) {
+    return [assignment + intrinsic("float", "sqrt.f32", args)];
+  }
 
   if (!/^(ptr|i8\*) mem(?:(?:cpy|move)\(\1,\1|set\(\1,i32),i32\)$/.test(signature)) return undefined;
   const [target, source, length] = args;
-  if (!(Number(length[1]) <= MAX_INLINE_BYTES) && writer.program.image.global(name)) return undefined;
+  if (!(Number(length[1]) <= MAX_INLINE_BYTES) && image.global(name)) return undefined;
   const pointer = result.type === "ptr" ? "p0" : "p0i8";
   const returned = `${assignment}bitcast ${target.join(" ")} to ${result.type}`;
   if (name !== "memset")

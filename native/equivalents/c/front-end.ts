@@ -1,6 +1,7 @@
 /** Has clang compile a file for ARM, as far as LLVM's text form, so that macros, layouts and calls are ARM's. */
 import { spawnSync } from "node:child_process";
 import { dirname, resolve, sep } from "node:path";
+import type { CodeTarget } from "../../../iss/elf/symbols.js";
 import { cachedBytes } from "../cache.js";
 import { refusal } from "../refusal.js";
 import { STAND_INS } from "./stand-ins.js";
@@ -20,7 +21,7 @@ const GCC_TYPES = {
 
 /** The user's flags come after these, and so can change them. */
 const DEFAULTS = [
-  ["--target=armv4t-none-eabi", "-fshort-enums", "-nostdlibinc", "-w"],
+  ["-fshort-enums", "-nostdlibinc", "-w"],
   // gcc 12 only warns of these.
   [
     "implicit-function-declaration",
@@ -33,12 +34,29 @@ const DEFAULTS = [
 ].flat();
 
 const OVERRIDES = [
-  ["-mfloat-abi=soft", "-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing", "-fno-delete-null-pointer-checks"],
+  ["-ffp-contract=off", "-fwrapv", "-fno-strict-aliasing", "-fno-delete-null-pointer-checks"],
   // A call to memcpy stays a call.
   ["-fno-builtin", "-fno-stack-protector", "-fno-lto", "-g0", "-fno-discard-value-names", "-fno-color-diagnostics"],
   // Optimising waits until the symbols are bound.
   ["-O2", "-Xclang", "-disable-llvm-passes", "-S", "-emit-llvm", "-x", "c"],
 ].flat();
+
+const ARMV4T = "--target=armv4t-none-eabi";
+/** By the image's architecture. The macros are gcc's, where clang's differ. */
+const TARGET_FLAGS: Record<string, string[] | undefined> = {
+  ARMv5T: ["--target=armv5t-none-eabi"],
+  ARMv5TE: ["--target=armv5te-none-eabi"],
+  ARMv5TEJ: ["--target=armv5tej-none-eabi"],
+  "ARMv6-M": ["--target=thumbv6m-none-eabi", "-U__ARM_32BIT_STATE"],
+  "ARMv7-M": ["--target=thumbv7m-none-eabi", "-munaligned-access"],
+  "ARMv7E-M": ["--target=thumbv7em-none-eabi", "-munaligned-access"],
+};
+const FPU_FLAGS = ["-mfpu=fpv4-sp-d16", "-U__ARM_FP", "-D__ARM_FP=4"];
+
+function targetFlags({ architecture, thumbOnly, fpu }: CodeTarget): string[] {
+  const core = TARGET_FLAGS[architecture ?? (thumbOnly ? "ARMv7E-M" : "")] ?? [ARMV4T];
+  return fpu === undefined ? core : [...core, ...FPU_FLAGS];
+}
 
 /** Where arm-none-eabi-gcc finds its C library. The headers of the compiler itself are left to clang's. */
 export function libraryFlags(cflags: readonly string[]): string[] {
@@ -58,13 +76,20 @@ function isSpecs(flag: string): boolean {
   return /^--?specs=/.test(flag);
 }
 
-export async function compileForArm(toolchain: Toolchain, file: string, cflags: readonly string[]): Promise<string> {
+export async function compileForArm(
+  toolchain: Toolchain,
+  file: string,
+  cflags: readonly string[],
+  target: CodeTarget,
+): Promise<string> {
   const path = resolve(file);
   // `__FILE__` must not depend on the folder.
   const args = [
+    ...targetFlags(target),
     ...DEFAULTS,
     `-fmacro-prefix-map=${dirname(path)}${sep}=`,
     ...cflags.filter((flag) => !isSpecs(flag)),
+    `-mfloat-abi=${target.hardFloat ? "hard" : target.fpu === undefined ? "soft" : "softfp"}`,
     ...OVERRIDES,
   ];
   try {
@@ -78,7 +103,7 @@ export async function compileForArm(toolchain: Toolchain, file: string, cflags: 
 }
 
 export async function compileStandIns(toolchain: Toolchain): Promise<string> {
-  const command: Command = ["clang", ...DEFAULTS, ...OVERRIDES, "in.c", "-o", "out.ll"];
+  const command: Command = ["clang", ARMV4T, "-mfloat-abi=soft", ...DEFAULTS, ...OVERRIDES, "in.c", "-o", "out.ll"];
   const make = (): Promise<Uint8Array> => toolchain.make({ "in.c": STAND_INS }, [command], "out.ll");
   return Buffer.from(await cachedBytes([toolchain.identity, command, STAND_INS], make)).toString();
 }

@@ -1,7 +1,7 @@
 /** Finds the image's symbols by the rules of C's linkage. */
 import { printable } from "../../../iss/elf/printable.js";
 import type { SymbolEntry } from "../../../iss/elf/symbol-entries.js";
-import type { FunctionSymbol, SymbolTable } from "../../../iss/elf/symbols.js";
+import type { CodeTarget, FunctionSymbol, SymbolTable } from "../../../iss/elf/symbols.js";
 
 /** A pointer to a Thumb function is odd. */
 export function pointerTo({ address, thumb }: SymbolEntry): number {
@@ -23,6 +23,10 @@ export class ImageSymbols {
     for (const entry of symbols.entries) {
       if (!this.byName.get(entry.name)?.push(entry)) this.byName.set(entry.name, [entry]);
     }
+  }
+
+  get target(): CodeTarget {
+    return this.symbols.target;
   }
 
   /** The linker makes hidden symbols local, but gives them no file. */

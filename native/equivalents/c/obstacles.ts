@@ -1,5 +1,6 @@
 /** What WebAssembly cannot do as ARM does. */
 import { hex32 } from "../../../iss/bits.js";
+import type { CodeTarget } from "../../../iss/elf/symbols.js";
 import type { IrFunction, IrModule } from "./ir/module.js";
 import { Obstacle } from "./ir/syntax.js";
 
@@ -19,8 +20,9 @@ export function isEmptyAssembly(line: string): boolean {
   return EMPTY_ASSEMBLY.test(line);
 }
 
-export function checkFunction({ attributes }: IrFunction): void {
-  if (attributes.includes('"interrupt"')) throw new Obstacle("is an interrupt handler");
+/** The handlers of a Cortex-M are ordinary functions. */
+export function checkFunction({ attributes }: IrFunction, { thumbOnly }: CodeTarget): void {
+  if (!thumbOnly && attributes.includes('"interrupt"')) throw new Obstacle("is an interrupt handler");
 }
 
 export function checkInstruction(line: string, module: IrModule, isRam: (address: number) => boolean): void {

@@ -112,7 +112,8 @@ export class Program {
   }
 
   private mayCopy({ module }: Unit, variable: IrVariable): boolean {
-    return variable.constant || (variable.linkage === "static" && isStateless(module, variable));
+    const isPrivate = variable.linkage === "static" || variable.linkage === "unnamed";
+    return variable.constant || (isPrivate && isStateless(module, variable));
   }
 
   private requireNoObstacle(global: IrGlobal): void {

@@ -1,44 +1,61 @@
 /**
- * By the AAPCS, arguments lie in a row of words: r0 to r3, then the stack. clang has already turned structures into
- * arrays of words, or marked the large ones `byval`.
+ * The row of arguments of a C function. clang has already turned structures into arrays of words, or marked the large
+ * ones `byval`. It leaves as they are only those of up to four floats or doubles, for the FPU's registers.
  */
-import { ARRAY, layoutOf, roundUp } from "./ir/layout.js";
+import { layOutRow, type Passed, type Row } from "../calling-convention.js";
+import { ARRAY, layoutOf, scalarsOf } from "./ir/layout.js";
 import type { IrModule } from "./ir/module.js";
-import { isPointer, Obstacle, pointee, type Operand, type Shape } from "./ir/syntax.js";
+import { isPointer, isStructure, Obstacle, pointee, type Operand, type Shape } from "./ir/syntax.js";
 import { isWide } from "./ir/writer.js";
-
-export const ARGUMENT_REGISTERS = 4;
 
 export interface Place {
   param: Operand;
-  kind: "scalar" | "array" | "byval";
+  kind: "value" | "array" | "byval";
   start: number;
-  words: number;
 }
 
-export interface Row {
+export interface CRow extends Row {
   places: Place[];
-  words: number;
-  resultWords: number;
+}
+
+function unsupported(type: string): Obstacle {
+  return new Obstacle(`passes a value of the type ${type}, which is not supported`);
 }
 
 function wordsOfScalar(type: string): number {
   if (isWide(type)) return 2;
   if (isPointer(type) || /^(?:i1|i8|i16|i32|float)$/.test(type)) return 1;
-  throw new Obstacle(`passes a value of the type ${type}, which is not supported`);
+  throw unsupported(type);
 }
 
-export function rowOf(module: IrModule, { params, result }: Shape): Row {
-  let words = 0;
-  const places = params.map((param): Place => {
-    const [copied, array] = [pointee(param, "byval"), ARRAY.exec(param.type)];
-    const itemWords = wordsOfScalar(array?.[2] ?? param.type);
-    const size = copied ? Math.ceil(layoutOf(module, copied).sizeBytes / 4) : Number(array?.[1] ?? 1) * itemWords;
-    const start = roundUp(words, copied && param.attributes.includes("align 8") ? 2 : itemWords);
-    words = start + size;
-    return { param, kind: copied ? "byval" : array ? "array" : "scalar", start, words: size };
+function passingOf(module: IrModule, operand: Operand, hardFloat: boolean): Passed {
+  const { type, attributes } = operand;
+  const copied = pointee(operand, "byval");
+  if (copied) {
+    const words = Math.ceil(layoutOf(module, copied).sizeBytes / 4);
+    return { words, alignWords: attributes.includes("align 8") ? 2 : 1 };
+  }
+  const scalars = scalarsOf(module, type);
+  const itemWords = wordsOfScalar(scalars[0]);
+  const isFloat = hardFloat && /^(?:float|double)$/.test(scalars[0]) && scalars.every((each) => each === scalars[0]);
+  if (isStructure(type) && !isFloat) throw unsupported(type);
+  const alignWords = attributes.includes("alignstack(8)") ? 2 : itemWords;
+  return { words: scalars.length * itemWords, alignWords, floatWords: isFloat ? itemWords : undefined };
+}
+
+export function rowOf(module: IrModule, { params, result, fixedCount, convention }: Shape): CRow {
+  const hardFloat = fixedCount === undefined && (convention ?? module.convention) === "hardFloat";
+  const passed = (operand: Operand): Passed => passingOf(module, operand, hardFloat);
+  const row = layOutRow(params.map(passed), result.type === "void" ? undefined : passed(result));
+  const places = params.map((param, index): Place => {
+    const start = row.starts[index];
+    return {
+      param,
+      kind: pointee(param, "byval") ? "byval" : ARRAY.test(param.type) && start >= 0 ? "array" : "value",
+      start,
+    };
   });
-  return { places, words, resultWords: result.type === "void" ? 0 : wordsOfScalar(result.type) };
+  return { ...row, places };
 }
 
 /** Whether a call of one shape can go straight to a function of the other in WebAssembly, which checks the types. */

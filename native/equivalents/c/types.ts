@@ -1,21 +1,19 @@
 import type { FunctionSymbol } from "../../../iss/elf/symbols.js";
+import type { Footprint } from "../calling-convention.js";
 
 /** What a C program imports from "host". */
 export interface Host {
-  /** Runs the target's function. `row` points to its arguments, and all below `stackPointer` is free. */
-  call(target: number, row: number, words: number, stackPointer: number): void;
-  /** One of r0 to r3, as the last `call` left it. */
-  result(register: number): number;
-  /** Sets r1. */
-  returnHigh(word: number): void;
+  /** Runs the target's function. `row` points to its row of arguments, and all below `stackPointer` is free. */
+  call(target: number, row: number, words: number, floatWords: number, stackPointer: number): void;
+  /** A register by its index in a row, as the last `call` left it. */
+  result(index: number): number;
+  /** The same, as it is now. */
+  register(index: number): number;
+  setRegister(index: number, word: number): void;
   /** For an image that has no division routine to say what the result is. */
   divisionByZero(): never;
-}
-
-export interface Footprint {
-  stackArgumentBytes: number;
-  resultWords: number;
-  resultMask?: number;
+  /** For a core that divides by itself. It returns unless the core is set to fault. */
+  checkZeroDivisor(): void;
 }
 
 interface SourceFunction {

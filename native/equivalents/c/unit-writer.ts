@@ -68,7 +68,7 @@ export class UnitWriter {
   }
 
   private functionText(source: IrFunction, linkage: string): string {
-    checkFunction(source);
+    checkFunction(source, this.program.image.target);
     const body = source.body!.flatMap((line) => this.rewrite(line));
     const params = formatOperands(nativeParams(this.module, source, VARIADIC_ROW));
     const inlining = /\b(?:noinline|alwaysinline|inlinehint)\b/.exec(source.attributes)?.[0] ?? "";
@@ -91,7 +91,8 @@ export class UnitWriter {
     const callOf = (callee: string, args = params): string =>
       `  ${call.assignment}call ${formatResult(call.result)} ${callee}(${formatOperands(args)})`;
     const declared = call.callee[0] === "@" ? this.module.globals.get(call.callee.slice(1)) : undefined;
-    const shapeKey = formatOperands([call.result, ...params].map((each) => ({ ...each, value: "" })));
+    const types = formatOperands([call.result, ...params].map((each) => ({ ...each, value: "" })));
+    const shapeKey = `${types}; ${call.fixedCount} ${call.convention}`;
 
     if (declared?.kind === "function") {
       if (declared.name.startsWith("llvm.va_start")) return this.startVariadic(call);

@@ -23,6 +23,12 @@ function patched(offset: number, ...bytes: number[]) {
   return copy;
 }
 
+test("the header tells of hard float where the attributes are gone", () => {
+  const hard = elf();
+  hard[37] = 4;
+  expect([elf(), hard].map((file) => parseImage(file).hardFloat)).toEqual([false, true]);
+});
+
 describe("segments", () => {
   test("a flash image stores its data after the code, and its bss nowhere", () => {
     const { entry, segments } = parseImage(

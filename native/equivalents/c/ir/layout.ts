@@ -1,6 +1,6 @@
 /** Sizes and offsets, which ARM and wasm32 agree on for every type but vectors. */
 import type { IrModule } from "./module.js";
-import { isPointer, Obstacle, splitList, takeType, unescape } from "./syntax.js";
+import { isPointer, isStructure, Obstacle, splitList, takeType, unescape } from "./syntax.js";
 
 export interface Layout {
   sizeBytes: number;
@@ -37,6 +37,13 @@ export function layoutOf(module: IrModule, type: string): Layout {
     return { type: field, offsetBytes };
   });
   return { sizeBytes: roundUp(endBytes, alignBytes), alignBytes, fields };
+}
+
+/** The types of all that a value consists of, in order. */
+export function scalarsOf(module: IrModule, type: string): string[] {
+  const array = ARRAY.exec(type);
+  if (array) return Array.from({ length: Number(array[1]) }, () => scalarsOf(module, array[2])).flat();
+  return isStructure(type) ? layoutOf(module, type).fields.flatMap((field) => scalarsOf(module, field.type)) : [type];
 }
 
 /** The bits of a register that hold a structure of up to four bytes, without its padding. */

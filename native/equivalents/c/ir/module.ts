@@ -1,5 +1,5 @@
 /** Splits what clang's front end makes of one file into types, variables and functions. */
-import { NAME, parseHeader, splitList, takeType, type Shape } from "./syntax.js";
+import { NAME, parseHeader, splitList, takeType, type Convention, type Shape } from "./syntax.js";
 
 /** A `weak` definition may give way to another, and an `inline` one defines no symbol. */
 type Linkage = "external" | "weak" | "inline" | "static" | "unnamed";
@@ -31,6 +31,7 @@ export interface IrModule {
   types: Map<string, string>;
   /** In the order of the source. */
   globals: Map<string, IrGlobal>;
+  convention: Convention;
   pointerTo(type: string): string;
 }
 
@@ -44,7 +45,7 @@ function linkageOf(keywords: string): Linkage {
   return /\b(?:extern_weak|weak|linkonce|common)(?:_odr)? /.test(keywords) ? "weak" : "external";
 }
 
-export function parseModule(text: string): IrModule {
+export function parseModule(text: string, convention: Convention = "base"): IrModule {
   const lines = text.split(/\r?\n/);
   const groups = new Map([...text.matchAll(/^attributes (#\d+) = (.*)/gm)].map(([, id, list]) => [id, list]));
   const types = new Map<string, string>();
@@ -62,7 +63,7 @@ export function parseModule(text: string): IrModule {
     }
   }
   const typed = Number(/clang version (\d+)/.exec(text)?.[1]) < 15;
-  return { types, globals, pointerTo: (type) => (typed ? `${type}*` : "ptr") };
+  return { types, globals, convention, pointerTo: (type) => (typed ? `${type}*` : "ptr") };
 }
 
 /** An instruction without its metadata, attribute group and comment. */

@@ -1,4 +1,5 @@
 /** The pieces of LLVM's text form that must be understood to rewrite it. Pointers are typed up to clang 14. */
+import { isSoftFloatHelper } from "../../calling-convention.js";
 
 /** What keeps one function from running natively. The message continues "it". */
 export class Obstacle extends Error {}
@@ -11,11 +12,15 @@ export interface Operand {
   value: string;
 }
 
+export type Convention = "base" | "hardFloat";
+
 export interface Shape {
   result: Operand;
   params: Operand[];
   /** For a variadic function, how many parameters it names. */
   fixedCount?: number;
+  /** Where it is not the module's. */
+  convention?: Convention;
 }
 
 export interface Call extends Shape {
@@ -32,7 +37,7 @@ const TYPE_WORD = /^(?:i\d+|void|ptr|half|bfloat|float|double|fp128|metadata)\b|
 const ATTRIBUTE_WORDS =
   "noundef|signext|zeroext|noalias|nocapture|readonly|readnone|writeonly|writable|nonnull|nofree|immarg|returned|inreg";
 const ATTRIBUTE = new RegExp(String.raw`^(?:(?:${ATTRIBUTE_WORDS}|dead_on_\w+|align \d+)\b(?!\()|\w+(?=\())`);
-const PASSING_ATTRIBUTE = /^(?:signext|zeroext|byval\(|sret\(|align )/;
+const PASSING_ATTRIBUTE = /^(?:signext|zeroext|byval\(|sret\(|align |alignstack\()/;
 
 /** The index after the bracket that closes the one at `start`. */
 export function endOfBrackets(text: string, start: number): number {
@@ -91,6 +96,12 @@ function takeResult(text: string): [result: Operand, rest: string] {
   return [{ type, attributes, value: "" }, rest];
 }
 
+/** `keywords` name a convention if the source has a `pcs` attribute. */
+function conventionOf(keywords: string, name: string): Convention | undefined {
+  if (/\barm_aapcscc /.test(keywords) || isSoftFloatHelper(name)) return "base";
+  return /\barm_aapcs_vfpcc /.test(keywords) ? "hardFloat" : undefined;
+}
+
 function takeList(text: string): [items: string[], rest: string] {
   const end = endOfBrackets(text, 0);
   return [splitList(text.slice(1, end - 1)), text.slice(end).trimStart()];
@@ -104,7 +115,8 @@ export function parseHeader(text: string): Shape & { name: string; type: string 
   const variadic = items.at(-1) === "...";
   const params = items.slice(0, variadic ? -1 : undefined).map(parseOperand);
   const type = `${result.type} (${[...params.map(({ type }) => type), ...(variadic ? ["..."] : [])].join(", ")})`;
-  return { name, type, result, params, ...(variadic && { fixedCount: params.length }) };
+  const convention = conventionOf(text.slice(0, -named.length), name);
+  return { name, type, result, params, convention, ...(variadic && { fixedCount: params.length }) };
 }
 
 export function parseCall(line: string): Call | undefined {
@@ -120,6 +132,7 @@ export function parseCall(line: string): Call | undefined {
     calleeType: `${result.type} (${(declared ?? params.map(({ type }) => type)).join(", ")})`,
     result,
     params,
+    convention: conventionOf(line.slice(0, -afterResult.length), rest.slice(1, calleeEnd)),
     ...(declared?.at(-1) === "..." && { fixedCount: declared.length - 1 }),
   };
 }
@@ -143,6 +156,10 @@ export function pointee({ attributes }: Operand, kind: "byval" | "sret"): string
 
 export function isPointer(type: string): boolean {
   return type === "ptr" || type.endsWith("*");
+}
+
+export function isStructure(type: string): boolean {
+  return /^(?:%|<?\{)/.test(type) && !isPointer(type);
 }
 
 export function replaceGlobals(text: string, replace: (name: string) => string): string {

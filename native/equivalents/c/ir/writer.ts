@@ -1,5 +1,6 @@
+import { ARRAY, layoutOf } from "./layout.js";
 import type { IrModule } from "./module.js";
-import { formatOperands, formatResult, isPointer, type Operand } from "./syntax.js";
+import { formatOperands, formatResult, isPointer, isStructure, type Operand } from "./syntax.js";
 
 /** Builds one function. */
 export class FunctionWriter {
@@ -45,9 +46,14 @@ export class FunctionWriter {
     return "";
   }
 
-  /** The registers that hold a scalar. */
+  /** The registers that hold a value. */
   toWords({ type, attributes, value }: Operand): string[] {
     if (type === "i32") return [value];
+    if (isAggregate(type)) {
+      const { base, offsetsBytes } = this.roomFor(type);
+      this.store(type, value, base, 0);
+      return offsetsBytes.map((offsetBytes) => this.load("i32", base, offsetBytes));
+    }
     if (isPointer(type)) return [this.let(`ptrtoint ${type} ${value} to i32`)];
     if (type === "float") return [this.let(`bitcast float ${value} to i32`)];
     if (!isWide(type)) return [this.let(`${attributes.includes("signext") ? "sext" : "zext"} ${type} ${value} to i32`)];
@@ -56,6 +62,11 @@ export class FunctionWriter {
   }
 
   fromWords(type: string, wordAt: (index: number) => string): string {
+    if (isAggregate(type)) {
+      const { base, offsetsBytes } = this.roomFor(type);
+      offsetsBytes.forEach((offsetBytes, index) => this.store("i32", wordAt(index), base, offsetBytes));
+      return this.load(type, base, 0);
+    }
     if (isPointer(type)) return this.let(`inttoptr i32 ${wordAt(0)} to ${type}`);
     if (type === "i32" || type === "float") return this.let(`bitcast i32 ${wordAt(0)} to ${type}`);
     if (!isWide(type)) return this.let(`trunc i32 ${wordAt(0)} to ${type}`);
@@ -66,6 +77,17 @@ export class FunctionWriter {
   define(header: string): string {
     return `define ${header} {\n${this.lines.join("\n")}\n}`;
   }
+
+  /** With the offset of each word. */
+  private roomFor(type: string): { base: string; offsetsBytes: number[] } {
+    const { sizeBytes } = layoutOf(this.module, type);
+    const offsetsBytes = Array.from({ length: sizeBytes / 4 }, (_, index) => 4 * index);
+    return { base: this.let(`alloca i8, i32 ${sizeBytes}, align 8`), offsetsBytes };
+  }
+}
+
+function isAggregate(type: string): boolean {
+  return isStructure(type) || ARRAY.test(type);
 }
 
 export function isWide(type: string): boolean {
