@@ -1,5 +1,6 @@
 /** Looking at an image without running it. */
 import { hex32 } from "../iss/bits.js";
+import { defaultCpuFor } from "../iss/cpus.js";
 import type { Image } from "../iss/elf/image.js";
 import { printable } from "../iss/elf/printable.js";
 import { type FunctionSymbol, splitPatterns } from "../iss/elf/symbols.js";
@@ -70,7 +71,7 @@ export async function disassemble(
       : image.segments
           .filter(({ executable }) => executable)
           .map(({ runAddress, bytes }) => ({ address: runAddress, sizeBytes: bytes.length }));
-  return listCode(image, stretches, await loadDisassembler());
+  return listCode(image, stretches, await loadDisassembler(defaultCpuFor(image).architecture));
 }
 
 function select({ symbols }: Image, patterns: readonly string[]): FunctionSymbol[] {

@@ -1,110 +1,95 @@
-/** Finds the callers of the running function. It needs no debug information: it follows each function's code from its entry. */
-import type { Block } from "../../iss/blocks.js";
+/** Finds the callers of the running function, and on a Cortex-M also the code that its handlers have interrupted. */
+import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
-import { Condition } from "../../iss/conditions.js";
 import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
-import { addressOf, exchangeLocation, LR, SP, type Instruction, type Location } from "../../iss/instruction.js";
-import { stackAdjustmentBytes, usageOf } from "../../iss/usage.js";
+import { addressOf, exchangeLocation, isExceptionReturn, LR, SP, type Location } from "../../iss/instruction.js";
+import { Return } from "../../iss/m-profile/frames.js";
+import { Special, Xpsr } from "../../iss/m-profile/special-registers.js";
+import { frameAt } from "./frames.js";
 
 export const MAX_FRAMES = 64;
-const MAX_BLOCKS = 20_000;
 const MAX_SCANNED_WORDS = 2 ** 16;
-/** In gcc's small Thumb code a switch calls one of these, and its table follows the call. */
-const SWITCH_HELPER = "__gnu_thumb1_case_";
+/** Of an exception frame. */
+const FRAME_BYTES = { link: 20, location: 24, status: 28, basic: 32, extended: 104 };
 
-/** Offsets from SP at the function's entry. NaN stands for one that is not known. */
-interface Frame {
-  stackOffsetBytes: number;
-  /** Undefined while the return address is in LR. */
-  linkOffsetBytes: number | undefined;
+interface Context {
+  location: Location;
+  stackPointer: number;
+  /** LR, if the code stands before the instruction at `location`. Otherwise a call returns there. */
+  link?: number;
 }
 
-/** The locations to which the open calls return, innermost first. */
+/** The addresses of the open calls and of interrupted instructions, innermost first. */
+export function callSites(core: Core, symbols: SymbolTable): number[] {
+  const { words, registers, cpu } = core;
+  const sites: number[] = [];
+  let context: Context | undefined = { location: registers.location, stackPointer: words[SP] >>> 0, link: words[LR] };
+  while (sites.length < MAX_FRAMES && (context = leaveFunction(core, symbols, context))) {
+    const isHandler = isMProfile(cpu.architecture) && isExceptionReturn(context.location);
+    if (isHandler && !(context = leaveHandler(core, context))) break;
+    const site = isHandler ? addressOf(context.location) : callBefore(core, symbols, context.location)?.address;
+    if (site === undefined) break;
+    sites.push(site);
+  }
+  return sites;
+}
+
+/** Each is four bytes after its site. */
 export function returnLocations(core: Core, symbols: SymbolTable): Location[] {
-  const found: Location[] = [];
-  let { location } = core.registers;
-  let stackPointer = core.words[SP] >>> 0;
-  while (found.length < MAX_FRAMES) {
-    const innermost = found.length === 0;
-    const owner = symbols.functionAt(addressOf(location) - Number(!innermost));
-    const frame = owner && frameAt(core, symbols, owner, location, innermost);
-    let link: number | undefined;
-    if (frame && frame.linkOffsetBytes !== undefined && !Number.isNaN(frame.stackOffsetBytes)) {
-      stackPointer -= frame.stackOffsetBytes;
-      link = readWord(core, stackPointer + frame.linkOffsetBytes);
-    } else if (innermost && frame?.linkOffsetBytes === undefined) {
-      stackPointer -= frame?.stackOffsetBytes || 0;
-      link = core.words[LR];
-    } else if (owner && frame?.linkOffsetBytes !== undefined) {
-      const slot = scanForCallTo(core, owner, stackPointer);
-      link = readWord(core, slot);
-      stackPointer = slot - frame.linkOffsetBytes;
-    }
-    if (link === undefined || !callBefore(core, exchangeLocation(link))) break;
-    found.push((location = exchangeLocation(link)));
-  }
-  return found;
+  return callSites(core, symbols).map((site) => site + 4);
 }
 
-/** The frame before the instruction at `location`, or else after the call that returns there. */
-function frameAt(
-  core: Core,
-  symbols: SymbolTable,
-  owner: FunctionSymbol,
-  location: Location,
-  before: boolean,
-): Frame | undefined {
-  const entry = owner.address | Number(owner.thumb);
-  const frames = new Map<Location, Frame>([[entry, { stackOffsetBytes: 0, linkOffsetBytes: undefined }]]);
-  let atTable: Frame | undefined;
-  for (const [start, startFrame] of frames) {
-    if (frames.size > MAX_BLOCKS || !core.blocks.hasCode(start)) continue;
-    const { instructions, flow, end } = core.blocks.at(start);
-    let frame = startFrame;
-    for (const instruction of instructions) {
-      if ((before ? instruction.location : instruction.next) === location) return frame;
-      frame = after(frame, instruction);
-    }
-    const callee =
-      flow.kind === "call" && flow.target !== undefined ? symbols.functionAt(addressOf(flow.target)) : undefined;
-    const kind = callee?.name.startsWith(SWITCH_HELPER) ? "table" : flow.kind;
-    if (kind === "table") atTable ??= frame;
-    const goesOn = flow.conditional || ["straight", "call", "system"].includes(kind);
-    for (const next of [goesOn ? end : undefined, flow.kind === "jump" ? flow.target : undefined]) {
-      const inside =
-        next !== undefined && addressOf(next) - owner.address < owner.sizeBytes && addressOf(next) >= owner.address;
-      if (inside && !frames.has(next)) frames.set(next, frame);
-    }
-  }
-  // The cases of a switch have the frame of its jump.
-  return atTable;
+function leaveFunction(core: Core, symbols: SymbolTable, context: Context): Context | undefined {
+  const { location, stackPointer, link } = context;
+  const returning = (value: number | undefined, callersStack: number): Context | undefined =>
+    value === undefined ? undefined : { location: exchangeLocation(value), stackPointer: callersStack };
+  // A call that never returns can be the last instruction of its function, so its return address is another's.
+  const owner = symbols.functionAt(addressOf(location) - Number(link === undefined));
+  const frame = owner && frameAt(core, symbols, owner, location, link !== undefined);
+  if (frame?.linkOffsetBytes === undefined) return returning(link, stackPointer - (frame?.stackOffsetBytes || 0));
+  const slot = Number.isNaN(frame.stackOffsetBytes)
+    ? scanForCallTo(core, symbols, owner!, stackPointer)
+    : stackPointer - frame.stackOffsetBytes + frame.linkOffsetBytes;
+  return returning(readWord(core, slot), slot - frame.linkOffsetBytes);
 }
 
-function after(frame: Frame, instruction: Instruction): Frame {
-  const { action, condition } = instruction;
-  // A conditional pop belongs to a return, which this path does not take.
-  if (condition !== Condition.always || !(usageOf(instruction).writes & (1 << SP))) return frame;
-  const stackOffsetBytes = frame.stackOffsetBytes + (stackAdjustmentBytes(action) ?? NaN);
-  const pushed = action.kind === "storeMultiple" ? action.registers : action.kind === "store" ? [action.rt] : [];
-  let { linkOffsetBytes } = frame;
-  if (pushed.includes(LR)) linkOffsetBytes ??= stackOffsetBytes + 4 * pushed.indexOf(LR);
-  return { stackOffsetBytes, linkOffsetBytes: stackOffsetBytes > linkOffsetBytes! ? undefined : linkOffsetBytes };
+/** `location` is an EXC_RETURN. So is LR after a reset, when no exception is active. */
+function leaveHandler(core: Core, { location: code, stackPointer }: Context): Context | undefined {
+  const { words } = core;
+  if (words[Special.exception] === 0 || (code & (Return.always | 2)) !== Return.always) return undefined;
+  const frame = code & Return.processStack ? words[Special.otherStack] >>> 0 : stackPointer;
+  const [link, address, status] = [FRAME_BYTES.link, FRAME_BYTES.location, FRAME_BYTES.status].map((offsetBytes) =>
+    readWord(core, frame + offsetBytes),
+  );
+  if (address === undefined || status === undefined || !core.blocks.hasCode(address | 1)) return undefined;
+  const sizeBytes = code & Return.basicFrame ? FRAME_BYTES.basic : FRAME_BYTES.extended;
+  return { location: address | 1, stackPointer: frame + sizeBytes + (status & Xpsr.padded ? 4 : 0), link };
 }
 
 /** For a frame of unknown size: the address of the first word on the stack that follows a call to `callee`. */
-function scanForCallTo(core: Core, callee: FunctionSymbol, stackPointer: number): number {
+function scanForCallTo(core: Core, symbols: SymbolTable, callee: FunctionSymbol, stackPointer: number): number {
   for (let address = stackPointer; address < stackPointer + 4 * MAX_SCANNED_WORDS; address += 4) {
-    const target = callBefore(core, exchangeLocation(readWord(core, address) ?? 0))?.flow.target;
+    const target = callBefore(core, symbols, exchangeLocation(readWord(core, address) ?? 0))?.target;
     if (target !== undefined && addressOf(target) === callee.address) return address;
   }
   return NaN;
 }
 
-/** BL takes four bytes in both instruction sets, and `mov lr, pc` with a jump takes eight. */
-function callBefore({ blocks, memory }: Core, location: Location): Block | undefined {
-  if (!memory.code.isImageCode(addressOf(location) - 1)) return undefined;
-  const starts = [location - 4, location - 8].filter((start) => blocks.hasCode(start));
-  return starts.map((start) => blocks.at(start)).find(({ flow, end }) => flow.kind === "call" && end === location);
+/** BL takes four bytes in both instruction sets, `mov lr, pc` with a jump takes eight, and Thumb's `blx r0` two. */
+function callBefore(
+  { blocks, memory }: Core,
+  symbols: SymbolTable,
+  location: Location,
+): { address: number; target: Location | undefined } | undefined {
+  const end = addressOf(location);
+  // Only a symbol tells of code that has been copied to RAM.
+  if (!memory.code.isImageCode(end - 1) && !symbols.functionAt(end - 1)) return undefined;
+  const starts = (location & 1 ? [4, 8, 2] : [4, 8]).map((bytes) => (location - bytes) | 0);
+  const candidates = starts.filter((start) => blocks.hasCode(start)).map((start) => blocks.at(start));
+  const call = candidates.find((block) => block.flow.kind === "call" && block.end === location);
+  if (!call) return undefined;
+  const { action, sizeBytes } = call.instructions.at(-1)!;
+  return { address: end - (action.kind === "branchExchange" ? sizeBytes : 4), target: call.flow.target };
 }
 
 function readWord({ memory }: Core, address: number): number | undefined {

@@ -30,3 +30,25 @@ test("an instruction does not change how the next is read", () => {
   disassemble(bytesOf(0xbf08), 0, true);
   expect(disassemble(bytesOf(0x2001), 2, true).text).toBe("movs r0, #1");
 });
+
+test.each([
+  ["ARMv5TE", 0xe12fff33, false, 0, "blx r3"],
+  ["ARMv5TE", 0xfb000000, false, 0, "blx #0x800a"],
+  ["ARMv5TE", 0xe802f000, true, 0, "blx #0x8008"],
+  ["ARMv5TE", 0xe1c020d8, false, 0, "ldrd r2, r3, [r0, #8]"],
+  ["ARMv5TE", 0xee070f15, false, 0, "mcr p15, #0, r0, c7, c5, #0"],
+  ["ARMv5TE", 0xe6bf0f30, false, 0, ".inst 0xe6bf0f30 @ not in ARMv5TE: rev r0, r0"],
+  ["ARMv6-M", 0x8009f3ef, true, 0, "mrs r0, psp"],
+  ["ARMv6-M", 0xf0f1fbb0, true, 0, ".inst.w 0xfbb0f0f1 @ not in ARMv6-M: udiv r0, r0, r1"],
+  ["ARMv7-M", 0x8812f380, true, 0, "msr basepri_max, r0"],
+  ["ARMv7-M", 0x4110e92d, true, 0, "push.w {r4, r8, lr}"],
+  ["ARMv7-M", 0x3001, true, 0xc4, "addgt r0, #1"],
+  ["ARMv7-M", 0x3001, true, 0xe8, "add r0, #1"],
+  ["ARMv7-M", 0xbeab, true, 0x18, "bkpt #0xab"],
+  ["ARMv7-M", 0xf800f000, true, 0x08, "bleq #0x8004"],
+  ["ARMv7-M", 0x0a01eea1, true, 0, ".inst.w 0xeea10a01 @ not in ARMv7-M: vfma.f32 s0, s2, s2"],
+  ["ARMv7E-M", 0x0a01eea1, true, 0x48, "vfmami.f32 s0, s2, s2"],
+  ["ARMv7E-M", 0x0b01ee31, true, 0, ".inst.w 0xee310b01 @ undefined"],
+] as const)("on %s, %d with Thumb %s and the IT state %d is %s", async (architecture, word, thumb, itState, text) => {
+  expect((await loadDisassembler(architecture))(bytesOf(word), 0x8000, thumb, itState).text).toBe(text);
+});

@@ -4,7 +4,7 @@ import { print } from "../output/streams.js";
 import { parseList } from "./options.js";
 
 const HELP_END = `
-In a stripped image, give an address, plus 1 for Thumb code.
+In a stripped image, give an address, plus 1 for Thumb code on an ARM7 or ARM9.
 
 Examples:
   tandem disasm app.elf dct
