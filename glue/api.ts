@@ -1,6 +1,6 @@
 /** The types of the library's interface. Addresses and register values are unsigned 32-bit numbers. */
 import type { PlatformSpec } from "./platform/spec.js";
-import type { Candidates, PlatformReport } from "./platform-api.js";
+import type { Candidates, PeripheralReport, PlatformReport } from "./platform-api.js";
 
 export type * from "./platform-api.js";
 export type { PlatformSpec };
@@ -22,8 +22,11 @@ export interface LoadOptions {
   onInterrupt?: (interrupt: { core: string; cycles: number; timePs: number }) => void;
   /** Addresses whose 256 MiB windows get RAM, besides those that the image touches. */
   ram?: readonly number[];
-  /** What an access outside RAM does: `stop` the run (the default) or raise an `abort` exception in the guest. */
-  unmapped?: "stop" | "abort";
+  /**
+   * What an access outside RAM does: `stop` the run (the default) or raise an `abort` exception in the guest. With
+   * `zero`, peripheral addresses read as zero and ignore writes, and the others stop the run.
+   */
+  unmapped?: "stop" | "abort" | "zero";
   /** The folder that confines the guest's files. Default: the working folder. */
   root?: string;
   /** An empty folder that takes the guest's changes to files. `root` is then only read. */
@@ -125,6 +128,7 @@ export interface RunReport {
   /** With `verify`: the calls that were equal both ways. */
   verifiedCalls?: number;
   platform?: PlatformReport;
+  peripherals?: PeripheralReport;
   fault?: FaultReport;
 }
 
@@ -168,8 +172,12 @@ export interface Fit {
   }[];
 }
 
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type ClassicRegister = "cpsr" | "spsr";
+type CortexRegister = "xpsr" | "msp" | "psp" | "primask" | "basepri" | "faultmask" | "control";
+type FloatRegister = `s${Digit | `${1 | 2}${Digit}` | 30 | 31}` | "fpscr";
 export type RegisterName =
-  `r${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | 10 | 11 | 12 | 13 | 14 | 15}` | "sp" | "lr" | "pc" | "cpsr" | "spsr";
+  `r${Digit | 10 | 11 | 12 | 13 | 14 | 15}` | "sp" | "lr" | "pc" | ClassicRegister | CortexRegister | FloatRegister;
 
 export interface Simulator extends CoreState {
   /** Chooses what runs natively, replacing any earlier choice. Resolves to the picked functions. */
@@ -195,6 +203,6 @@ export interface CoreState {
   writeMemory(address: number, bytes: Uint8Array): void;
   /** The address of a function or variable. */
   addressOf(symbol: string): number;
-  /** Drives one of the core's level-sensitive interrupt inputs. */
-  setInterrupt(line: "irq" | "fiq", asserted: boolean): void;
+  /** Drives one of the core's interrupt inputs. Those of a Cortex-M have numbers, and remember a pulse. */
+  setInterrupt(line: "irq" | "fiq" | number, asserted: boolean): void;
 }

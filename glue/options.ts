@@ -11,7 +11,7 @@ export function checkLoadOptions({ args = [], cpu, clockHz, unmapped, ram = [], 
   if (stdin !== undefined && stdin !== "inherit") checkBytes("stdin", stdin);
   if (!Array.isArray(ram)) throw new InputError("ram must be an array of addresses");
   if (clockHz !== undefined) checkInteger("the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
-  if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort"]);
+  if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort", "zero"]);
   for (const address of ram) checkAddress(address);
 }
 

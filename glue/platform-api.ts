@@ -63,3 +63,32 @@ export interface Candidates {
   /** The best first. */
   functions: { name: string; transactions: number; irqFactor: number; relevantCallees: number; annotate: boolean }[];
 }
+
+export interface PeripheralUse {
+  address: number;
+  /** Of the instruction, if the image has symbols. */
+  function?: string;
+  /** If there are several. */
+  core?: string;
+  /** When that core was noticed. */
+  cycles: number;
+}
+
+export interface UnmappedReport extends PeripheralUse {
+  reads: number;
+  writes: number;
+}
+
+export interface PollReport extends PeripheralUse {
+  hint: string;
+}
+
+/** The use of peripherals that have no model. */
+export interface PeripheralReport {
+  /** With `unmapped: "zero"`: the first 256 addresses, in the order of their first use. */
+  unmapped: UnmappedReport[];
+  /** To further addresses. */
+  unlistedAccesses: number;
+  /** Long polls of such addresses and of stubs: the first 16. */
+  polls: PollReport[];
+}

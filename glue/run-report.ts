@@ -4,10 +4,13 @@ import type { FaultReport, Outcome, RunReport } from "./api.js";
 import type { Guest } from "./machine/guest.js";
 import type { Machine } from "./machine/machine.js";
 import type { Ending } from "./machine/runner.js";
+import { isPeripheral } from "./peripherals/space.js";
 import { reportPicks, warnOfUncalled } from "./picks/summary.js";
 import { ClosedPipe } from "./semihosting/host-streams.js";
 
 const STATUSES: Partial<Record<Outcome, number>> = { "cycle-limit": 124, timeout: 124, fault: 126, interrupted: 130 };
+const PERIPHERAL_HINT =
+  "this is a peripheral's address; let such addresses read as zero with --unmapped zero, or give a platform a stub there";
 
 /** `main` runs the loaded image. */
 export async function reportRun(
@@ -21,6 +24,8 @@ export async function reportRun(
   const sum = (of: (guest: Guest) => number): number => guests.reduce((total, guest) => total + of(guest), 0);
   const exits = guests.flatMap(({ traps, wrapper }) => (wrapper.state === "exited" ? traps.exit! : []));
   if (outcome === "exited") warningsOf(machine).forEach(warn);
+  else if (outcome !== "fault") for (const hintAtPoll of machine.peripherals.onLimit) hintAtPoll();
+  const peripherals = machine.peripherals.report();
 
   const picks = guests.map(({ picked, processor }) => reportPicks(picked, processor.calls, processor.cycles));
   const functions = picks.flatMap(({ functions }, index) =>
@@ -48,6 +53,7 @@ export async function reportRun(
       verifiedCalls: sum(({ processor }) => processor.equivalents.verifiedCalls),
     }),
     ...(machine.reportPlatform && { platform: machine.reportPlatform() }),
+    ...(peripherals && { peripherals }),
     ...(fault && { fault: await describeFault(machine, fault) }),
   };
 }
@@ -67,8 +73,9 @@ function warningsOf({ guests, programs, wrapper: { sync } }: Machine): string[] 
 async function describeFault({ guests, wrapper, reportPlatform }: Machine, fault: GuestFault): Promise<FaultReport> {
   const { processor, image, setup } = guests[wrapper.cores.indexOf(wrapper.current)];
   const report = await (await import("./faults/fault-report.js")).reportFault(fault, processor.core, image.symbols);
-  if (reportPlatform && fault instanceof UnmappedAccess && fault.hint && report.hint === fault.hint) {
-    report.hint = "if the target has memory or a device there, add it to the platform";
+  if (fault instanceof UnmappedAccess && fault.hint && report.hint === fault.hint) {
+    if (fault.fromCore && fault.access !== "fetch" && isPeripheral(fault.address)) report.hint = PERIPHERAL_HINT;
+    else if (reportPlatform) report.hint = "if the target has memory or a device there, add it to the platform";
   }
   return guests.length > 1 ? { core: setup.name, ...report } : report;
 }

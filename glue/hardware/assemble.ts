@@ -8,8 +8,10 @@ import type { DeviceConsole } from "../../kernel/hardware/device-api.js";
 import type { LoadOptions } from "../api.js";
 import type { Machine } from "../machine/machine.js";
 import { Wrapper } from "../machine/wrapper.js";
+import { PeripheralLog } from "../peripherals/log.js";
+import { PeripheralWatch, type WatchedPlatform } from "../peripherals/watch.js";
 import type { Platform } from "../platform/description.js";
-import { visibleSpans } from "../platform/stubs.js";
+import { isStub, visibleSpans } from "../platform/stubs.js";
 import type { Sync } from "../sync/mode.js";
 import { BusInterface } from "./bus-interface.js";
 import { BusMemory } from "./bus-memory.js";
@@ -69,6 +71,7 @@ export function assembleAround(
   const guests = processors.flatMap((processor) => processor.guests);
   const programs = processors.flatMap(({ program }) => program ?? []);
   const [first] = processors;
+  const hasSeveralCores = guests.length > 1;
 
   const { clockHz: busClockHz = first.clockHz, priorities } = platform.bus;
   const bus = new Bus(wrapper.kernel, { ...platform.bus, clockHz: busClockHz });
@@ -76,6 +79,8 @@ export function assembleAround(
   const addMaster = (name: string, processorName = first.name): Master =>
     bus.addMaster(name, maps.get(processorName)!, Object.hasOwn(priorities, name) ? priorities[name] : 0);
 
+  const peripherals = new PeripheralLog(programs, options.onWarning);
+  const stubNames = new Set(platform.devices.filter(isStub).map(({ name }) => name));
   const pins = new Map<string, InterruptPins>();
   const cores = processors.flatMap(({ name: processorName, memory, coreNames, guests }, index) => {
     const map = maps.get(processorName)!;
@@ -95,6 +100,13 @@ export function assembleAround(
       const { processor } = guest;
       const busInterface = new BusInterface(guest.wrapper, wrapper, seat, map, busClockHz);
       const access = (processor.core.system = new CoreAccess(guest.wrapper, busInterface, guard, seat.space));
+      if (stubNames.size > 0 || options.unmapped === "zero") {
+        processor.core.system = new PeripheralWatch(guest, peripherals, {
+          system: access,
+          hasSeveralCores,
+          ...addressQueries(map, stubNames),
+        });
+      }
       guest.accessGuard = guard;
       processor.onEstimateEnd = () => guard.publish();
       guest.wrapper.isExposedToCores = isExposedToCores(name, platform.devices);
@@ -123,6 +135,7 @@ export function assembleAround(
     wrapper,
     programs,
     guests,
+    peripherals,
     seats: cores.map((seat, index) => ({ ...seat, caches: caches.ports[index] })),
     reportPlatform: () => ({
       name: platform.name,
@@ -130,5 +143,16 @@ export function assembleAround(
       ...reportPlatform(guests, bus),
       caches: caches.report(),
     }),
+  };
+}
+
+function addressQueries(map: AddressMap, stubNames: Set<string>): Pick<WatchedPlatform, "isMapped" | "stubAt"> {
+  return {
+    isMapped: (address) => map.find(address) !== undefined,
+    stubAt(address) {
+      const target = map.find(address)?.target;
+      // A memory may have the name of a device.
+      return target && !target.direct && stubNames.has(target.name) ? target.name : undefined;
+    },
   };
 }

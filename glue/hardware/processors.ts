@@ -6,6 +6,7 @@ import { cpuFor, cpuNamed, defaultCpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
+import { MProfile } from "../../iss/m-profile/m-profile.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
 import type { Region } from "../../iss/memory/regions.js";
 import type { LoadOptions } from "../api.js";
@@ -14,6 +15,7 @@ import { DEFAULT_CLOCK_HZ, loadImage, placeInRegions, resetCore } from "../machi
 import { Guest } from "../machine/guest.js";
 import { Program } from "../machine/program.js";
 import type { Wrapper } from "../machine/wrapper.js";
+import { PERIPHERAL_SPACE } from "../peripherals/space.js";
 import { spansOfCpu } from "../platform/cpu-fit.js";
 import type { Platform, ProcessorDescription } from "../platform/description.js";
 import type { HostProcessor } from "./assemble.js";
@@ -50,7 +52,9 @@ export function buildProcessors(
     platform.checkCpu(description, plan?.cpu);
     return plan;
   });
-  const memories = platform.processors.map((each, index) => memoryFor(each, plans[index]?.cpu, platform, wrapper));
+  const memories = platform.processors.map((each, index) =>
+    memoryFor(each, plans[index]?.cpu, platform, wrapper, options),
+  );
   const reader = platform.processors.find(({ image }) => image === undefined);
   const built = platform.processors.map((description, index): BuiltProcessor => {
     const { name, coreNames, pick, background } = description;
@@ -75,6 +79,8 @@ export function buildProcessors(
     const guests = coreNames.map((coreName, place) => {
       const heap = placeInRegions(image.segments, memory.regions, place, coreNames.length);
       const core = resetCore(image, memory, cpu, heap, { index: place, count: coreNames.length });
+      if (description.sysTickClockHz && core.exceptions instanceof MProfile)
+        core.exceptions.setSysTickReference(clockHz / description.sysTickClockHz);
       const guest = new Guest({ name: coreName, core, heap, program, around: wrapper, onPlatform: true, options });
       guest.wrapper.onInterrupt =
         options.onInterrupt && ((cycles, timePs) => options.onInterrupt!({ core: coreName, cycles, timePs }));
@@ -115,6 +121,7 @@ function memoryFor(
   cpu: Cpu | undefined,
   platform: Platform,
   { sync }: Wrapper,
+  { unmapped }: LoadOptions,
 ): TargetMemory {
   const [cachesCode, cachesData] = (["data", "instructions"] as const).map(
     (lacks) => cachesOf(platform, name, lacks).length > 0,
@@ -125,7 +132,11 @@ function memoryFor(
   // Undoing a core's stores would also undo what its neighbours have built on them, and caches and an NVIC cannot be undone.
   const canUndo = coreNames.length === 1 && !cachesCode && !cachesData && !(cpu && isMProfile(cpu.architecture));
   const logsStores = sync.kind === "exact" && canUndo && isExposedToCores(coreNames[0], platform.devices);
-  const devices = [...platform.devices.filter(isSeenBy(name)), ...spansOfCpu(cpu)];
+  const devices = [
+    ...platform.devices.filter(isSeenBy(name)),
+    ...spansOfCpu(cpu),
+    ...(unmapped === "zero" ? PERIPHERAL_SPACE : []),
+  ];
   return new TargetMemory(regions, { devices, cachesCode, logsStores });
 }
 

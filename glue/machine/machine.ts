@@ -1,6 +1,8 @@
 import { cpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
 import type { LoadOptions, PlatformReport } from "../api.js";
+import { PeripheralLog } from "../peripherals/log.js";
+import { PeripheralWatch } from "../peripherals/watch.js";
 import type { Sync } from "../sync/mode.js";
 import { DEFAULT_CLOCK_HZ, memoryAround, placeHeapAndStack, resetCore } from "./boot.js";
 import { Guest } from "./guest.js";
@@ -13,6 +15,7 @@ export interface Machine {
   programs: Program[];
   /** In the order of `wrapper.cores`. */
   guests: Guest[];
+  peripherals: PeripheralLog;
   reportPlatform?(): PlatformReport;
 }
 
@@ -32,5 +35,7 @@ export function bareMachine(
   const wrapper = new Wrapper(sync);
   const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform, options });
   wrapper.cores.push((wrapper.current = guest.wrapper));
-  return { wrapper, programs: [program], guests: [guest] };
+  const peripherals = new PeripheralLog([program], options.onWarning);
+  if (options.unmapped === "zero") core.system = new PeripheralWatch(guest, peripherals);
+  return { wrapper, programs: [program], guests: [guest], peripherals };
 }

@@ -3,28 +3,18 @@ import { isMProfile } from "../../iss/architecture.js";
 import { hex32 } from "../../iss/bits.js";
 import type { Cpu } from "../../iss/core.js";
 import type { InterruptLine } from "../../iss/exception-model.js";
-import { hasBitBanding, SRAM_ALIAS } from "../../iss/m-profile/memory-map.js";
+import { bitBandAliasesOf, PRIVATE_PERIPHERALS } from "../../iss/m-profile/memory-map.js";
+import { variantOf } from "../../iss/m-profile/variants.js";
 import { withoutSpan, type Span } from "../../iss/memory/regions.js";
 import type { Platform, ProcessorDescription } from "./description.js";
 import { belongsTo, type Draft } from "./draft.js";
 import { isStub } from "./stubs.js";
 
-export const MAX_NVIC_INPUTS = 240;
-const ARMV6M_NVIC_INPUTS = 32;
-
-const PRIVATE_BUS: Span = { baseAddress: 0xe0000000, sizeBytes: 0x100000 };
-const PERIPHERAL_ALIAS: Span = { baseAddress: 0x42000000, sizeBytes: 0x02000000 };
-
 type Parts = Pick<Platform, "memories" | "devices">;
 
 /** The addresses that a core answers itself. */
 export function spansOfCpu(cpu: Cpu | undefined): (Span & { name: string })[] {
-  if (!cpu || !isMProfile(cpu.architecture)) return [];
-  const aliases = hasBitBanding(cpu) ? [SRAM_ALIAS, PERIPHERAL_ALIAS] : [];
-  return [
-    { ...PRIVATE_BUS, name: "private peripheral bus" },
-    ...aliases.map((span) => ({ ...span, name: "bit-band alias" })),
-  ];
+  return cpu && isMProfile(cpu.architecture) ? [PRIVATE_PERIPHERALS, ...bitBandAliasesOf(cpu)] : [];
 }
 
 export function checkCpuFits(draft: Draft, parts: Parts, processor: ProcessorDescription, cpu: Cpu | undefined): void {
@@ -49,7 +39,7 @@ export function checkCpuFits(draft: Draft, parts: Parts, processor: ProcessorDes
         // A stub gives way, as it does to a device.
         if (leftBytes === part.sizeBytes || (leftBytes > 0 && "model" in part && isStub(part))) continue;
         const range = `${hex32(own.baseAddress)} to ${hex32(own.baseAddress + own.sizeBytes - 1)}`;
-        const cause = `it overlaps the ${own.name} of ${cpu!.name} (${range}), which the core answers itself`;
+        const cause = `it overlaps ${own.name} (${range}), which a ${cpu!.name} answers itself`;
         throw draft.refusal([section, part.name, "base"], cause, [[section, part.name, "size"]]);
       }
     }
@@ -64,6 +54,7 @@ function mistakeInLine(core: string, line: InterruptLine, cpu: Cpu | undefined):
   }
   if (typeof line !== "number")
     return `${core} is a ${cpu.name}, which has no ${line} input; lead the interrupt to ${core}.nvic.NUMBER`;
-  if (cpu.architecture !== "ARMv6-M" || line < ARMV6M_NVIC_INPUTS) return undefined;
-  return `the NVIC of a ${cpu.name} has the inputs 0 to ${ARMV6M_NVIC_INPUTS - 1}, not ${line}`;
+  const { interruptCount } = variantOf(cpu);
+  if (line < interruptCount) return undefined;
+  return `the NVIC of a ${cpu.name} has the inputs 0 to ${interruptCount - 1}, not ${line}`;
 }

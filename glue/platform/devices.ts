@@ -4,7 +4,6 @@ import type { DeviceModel } from "../../kernel/hardware/device-api.js";
 import { quote, suggest } from "../typed-file/suggest.js";
 import type { KeyPath } from "../typed-file/tree.js";
 import { parseBytes } from "../units.js";
-import { MAX_NVIC_INPUTS } from "./cpu-fit.js";
 import type { DeviceDescription, InterruptTarget, ProcessorDescription } from "./description.js";
 import { clockOf, listOf, wholeOf, type Draft } from "./draft.js";
 import { findCore } from "./masters.js";
@@ -96,10 +95,7 @@ function connect(wiring: Wiring, device: DeviceDescription, outputs: string[]): 
 function findTarget({ draft, processors, devices }: Wiring, written: string, path: KeyPath): InterruptTarget {
   const [, owner = "", number] = /^(.+)\.nvic\.(\d+)$/.exec(written) ?? [];
   const nvicCore = findCore(processors, owner);
-  if (nvicCore !== undefined) {
-    if (Number(number) < MAX_NVIC_INPUTS) return { core: nvicCore, line: Number(number) };
-    throw draft.refusal(path, `an NVIC has the inputs 0 to ${MAX_NVIC_INPUTS - 1}, not ${number}`);
-  }
+  if (nvicCore !== undefined) return { core: nvicCore, line: Number(number) };
   const [, name = "", pin = ""] = /^(.+)\.(irq|fiq|\d+)$/.exec(written) ?? [];
   const controllers = devices.filter(({ model }) => model.inputs);
   const core = findCore(processors, name);

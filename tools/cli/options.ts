@@ -119,16 +119,20 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
   const syncHelp =
     "how cores and devices keep time: exact (the default), lockstep, quantum:TIME[,mooc=off], or " +
     "adaptive[:KEY=VALUE,...] with the keys base, min, a, b, c, at and candidates";
-  const unmappedHelp = "outside RAM, stop the run (the default) or raise an abort in the guest";
+  const unmappedHelp =
+    "outside RAM, stop the run (the default), raise an abort in the guest, or let peripheral addresses read as zero";
   return command
     .optionsGroup("Target:")
     .option("--cpu <core>", "default: the core that the image names")
     .addOption(valueOption("--clock <frequency>", "such as 48MHz; default: 100MHz", parseFrequencyHz))
-    .option("--platform <name|file>", "realview-eb, or a YAML or JSON file of memories, devices, caches and cores")
+    .option(
+      "--platform <name|file>",
+      "realview-eb, mps2-an385, mps2-an386, or a YAML or JSON file of memories, devices, caches and cores",
+    )
     .addOption(setOption("override a value of the platform, as in caches.l1d.size=16KiB"))
     .addOption(listOption("--sync <mode>", syncHelp, (mode) => [mode.trim()]))
     .addOption(listOption("--ram <address>", ramHelp, (text) => [parseAddress(text)]))
-    .addOption(new Option("--unmapped <action>", unmappedHelp).choices(["stop", "abort"]))
+    .addOption(new Option("--unmapped <action>", unmappedHelp).choices(["stop", "abort", "zero"]))
     .optionsGroup("Access to the host:")
     .addOption(rootOption())
     .option("--allow-system", "let the guest run host commands")

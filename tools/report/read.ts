@@ -5,7 +5,7 @@ import { profileSchema } from "../../glue/profile-file.js";
 import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
-import { conditions, count, format, latency, measure, platform, settings } from "./schema-parts.js";
+import { conditions, count, format, latency, measure, peripherals, platform, settings } from "./schema-parts.js";
 
 const strings = z.array(z.string());
 
@@ -75,6 +75,7 @@ const run = z.looseObject({
   verifiedCalls: count.optional(),
   fault: z.looseObject({ message: z.string(), address: count, callChain: strings }).optional(),
   platform: platform.optional(),
+  peripherals: peripherals.optional(),
   settings: settings.optional(),
   args: strings.optional(),
 });

@@ -10,6 +10,7 @@ import {
 } from "../output/format.js";
 import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
 import { type Block, heading, table, text } from "./blocks.js";
+import { peripheralView } from "./peripheral-view.js";
 import { platformView } from "./platform-view.js";
 import type { SavedRun } from "./saved.js";
 
@@ -36,10 +37,11 @@ export function runsView(runs: readonly SavedRun[]): Block[] {
     ({ outcome }) => (outcome === "exited" ? undefined : "problem"),
   );
   const details = runs.flatMap((run) => {
-    const { platform, settings = {}, functions } = run;
+    const { platform, settings = {}, functions, peripherals } = run;
     const given = Object.entries(settings).map(([key, value]) => text(`${key} is set to ${value}`));
     return [
       ...(platform ? [heading(`Platform of run ${numberOf(run)}`), ...given, ...platformView(platform)] : []),
+      ...(peripherals ? [heading(`Peripherals of run ${numberOf(run)}`), ...peripheralView(peripherals)] : []),
       ...(functions.length > 0
         ? [heading(`Functions of run ${numberOf(run)}`), table(functionColumns(functions), functions)]
         : []),

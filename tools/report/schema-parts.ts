@@ -46,3 +46,15 @@ export const platform = z.looseObject({
   bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: z.array(master) }),
   caches: z.array(cache),
 });
+
+const peripheralUse = z.looseObject({
+  address: count,
+  function: z.string().optional(),
+  core: z.string().optional(),
+  cycles: count,
+});
+export const peripherals = z.looseObject({
+  unmapped: z.array(peripheralUse.extend({ reads: count, writes: count })),
+  unlistedAccesses: count,
+  polls: z.array(peripheralUse.extend({ hint: z.string() })),
+});
