@@ -12,7 +12,7 @@ import { isSystemAction, writesPc } from "./usage.js";
 
 const MAX_INSTRUCTIONS = 64;
 /** How many instructions a timing model may look ahead. */
-const LOOK_AHEAD = 2;
+const LOOK_AHEAD = 3;
 const RECENT_MASK = 0x3fff;
 /** Zeros decode as a harmless instruction, so a wild jump would slide through them for millions of cycles. */
 const EMPTY_WORDS = 32;

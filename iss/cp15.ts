@@ -3,7 +3,7 @@ import type { Core } from "./core.js";
 import { GuestFault, InstructionFault } from "./errors.js";
 import type { TrapOutcome } from "./exception-model.js";
 import { PC, type Instruction, type Trap } from "./instruction.js";
-import { Area, Slot } from "./memory/layout.js";
+import { Slot } from "./memory/layout.js";
 import { UnmappedAccess } from "./memory/memory.js";
 import type { Cost } from "./timing/model.js";
 
@@ -49,11 +49,11 @@ const FaultStatus = { alignment: 0b0001, external: 0b1000 };
 const READS_BIT = 1 << 20;
 
 export class Cp15 {
-  /** In the place of an FPU's registers, so whatever saves and restores the core's registers does these too. */
+  /** Among the core's words, so whatever saves and restores the core's registers does these too. */
   private readonly values: Int32Array;
 
   constructor(private readonly core: Core) {
-    this.values = core.words.subarray(Slot.float, Slot.float + STORED.length).fill(0);
+    this.values = core.words.subarray(Slot.cp15, Slot.cp15 + STORED.length).fill(0);
   }
 
   get vectorBase(): number {
@@ -90,8 +90,7 @@ export class Cp15 {
 
   /** The undo log is on while the core runs ahead of others that may interrupt it. */
   private get mayBePutBack(): boolean {
-    const { words, privateBase } = this.core.memory;
-    return words[(privateBase + Area.undoLog) >>> 2] !== 0;
+    return this.core.memory.undoLog?.isOn === true;
   }
 
   private read(name: number): number {

@@ -181,7 +181,7 @@ function operationFor(machine: Machine, instruction: Instruction, cycles: number
     case "exclusive":
       return exclusiveOperation(machine, action, cycles);
     case "swap":
-      return swapOperation(machine, action, cycles);
+      return swapOperation(machine, { ...instruction, action }, cycles);
     case "readStatus":
       return readStatusOperation(machine, action, cycles);
     case "writeStatus":

@@ -13,10 +13,15 @@ import { PAGE_BITS, PageFlag, Slot } from "../memory/layout.js";
 import type { Machine, Operation } from "./operation.js";
 import { operandValue } from "./shifter.js";
 
-export function swapOperation({ words: r, port }: Machine, action: Swap, cycles: number): Operation {
+export function swapOperation(
+  { words: r, port }: Machine,
+  { action, unaligned }: Instruction<Swap>,
+  cycles: number,
+): Operation {
   const { widthBytes, rt, rm, rn } = action;
   const access = describeAccess("swap", widthBytes, 1, cycles);
   return (cyclesLeft) => {
+    if (unaligned === "faults" && r[rn] & (widthBytes - 1)) throw new InstructionFault("unaligned", r[rn] >>> 0);
     r[Slot.written] = r[rm];
     const addedCycles = port.admit(r[rn], access, cyclesLeft);
     if (addedCycles === STALLED) return STALLED;

@@ -82,6 +82,8 @@ export const enum Slot {
   fpuReady = 54,
   /** The bits of s0 to s31. */
   float = 64,
+  /** No core has both. */
+  cp15 = float,
   /** The items that an instruction is about to write, for the `MemorySystem`. */
   written = 96,
   count = 128,

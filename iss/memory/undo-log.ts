@@ -14,6 +14,10 @@ export class UndoLog {
     this.log = new Int32Array(memory.wasm.buffer, memory.privateBase + Area.undoLog, Area.pageFlags / 4);
   }
 
+  get isOn(): boolean {
+    return this.log[0] !== 0;
+  }
+
   start(): void {
     this.log[0] = UNDO_ENTRY_BYTES;
   }

@@ -88,6 +88,13 @@ function isShifted(operand: Operand): boolean {
 
 /** What the next two instructions wait for this one's result. Their conditions are not known, and count as passed. */
 function interlockCycles(instruction: Instruction): number {
+  const cycles = ownInterlockCycles(instruction);
+  if (cycles === 0 || directInterlockCycles(instruction) > 0) return cycles;
+  // One stall serves two narrow loads in a row.
+  return ownInterlockCycles(instruction.successor!) > 0 ? 0 : cycles;
+}
+
+function ownInterlockCycles(instruction: Instruction): number {
   const { action, successor } = instruction;
   const directCycles = directInterlockCycles(instruction);
   const result = lateResultOf(action);

@@ -16,8 +16,8 @@ export interface Cost {
 }
 
 /**
- * The only place that knows what anything costs on a core. A cost may depend on the instruction's `successor` and on
- * that one's, but never on what has run before. It may be zero only if the successor's is not.
+ * The only place that knows what anything costs on a core. A cost may depend on the next three instructions, which
+ * `successor` leads to, but never on what has run before. It may be zero only if the successor's is not.
  */
 export interface TimingModel {
   thumbFetchBytes: number;

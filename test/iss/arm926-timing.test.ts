@@ -76,6 +76,7 @@ const SEQUENCES: [lines: string[], cycles: number, interlockCycles: number][] = 
   [["e5d10000 ldrb r0, [r1]", "e7cd2000 strb r2, [sp, r0]"], 2, 2],
   [["e1d100b0 ldrh r0, [r1]", "e3a00001 mov r0, #1", "e0802003 add r2, r0, r3"], 3, 0],
   [["e5d10000 ldrb r0, [r1]", "e5d12000 ldrb r2, [r1]", "e1500002 cmp r0, r2"], 3, 2],
+  [["e5d10000 ldrb r0, [r1]", "e5d12000 ldrb r2, [r1]", "e1a04000 mov r4, r0", "e1a05002 mov r5, r2"], 4, 1],
   [["e891000c ldm r1, {r2, r3}", "e2830001 add r0, r3, #1"], 3, 1],
   [["e891000c ldm r1, {r2, r3}", "e2820001 add r0, r2, #1"], 3, 0],
   [["e8910004 ldm r1, {r2}", "e2820001 add r0, r2, #1"], 3, 0],

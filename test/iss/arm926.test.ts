@@ -124,3 +124,11 @@ test("a core that may be put back stops before it writes the control register", 
   rig.run(1);
   expect([core.registers.location, core.blocks.mode.trapsUnaligned]).toEqual([CODE + 4, true]);
 });
+
+test("with the A bit set, an unaligned swp aborts", () => {
+  const rig = new Rig({ cpu: "arm926", policy: "none" });
+  const { memory, registers, words } = rig.core;
+  memory.write(CODE, machineCode("ee010f10 mcr p15, 0, r0, c1, c0, 0", "e1012092 swp r2, r2, [r1]", "e1000070 hlt"));
+  [registers.location, words[0], words[1]] = [CODE, 2, 0x20002];
+  expect(rig.run(100)).toBe("unaligned access to 0x00020002");
+});
