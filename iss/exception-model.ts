@@ -21,8 +21,8 @@ export interface ExceptionHost {
   mayInteractAt(cycles: number): boolean;
   isSettledAt(cycles: number): boolean;
   print(bytes: Uint8Array): void;
-  /** Before the entry. `isInput` says that it comes from outside the core. */
-  onInterrupt(isInput: boolean): void;
+  /** Before the entry. NMI, PendSV and SysTick have no `line`. */
+  onInterrupt(line: number | undefined): void;
   /** A handler has jumped to its EXC_RETURN. Another may follow it at once. */
   onHandlerEnd(): void;
   /** Only for the first. `address` is that of the instruction. */

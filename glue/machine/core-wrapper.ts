@@ -36,7 +36,8 @@ export class CoreWrapper {
   isExposedToCores = false;
   accessLog: AccessLog | undefined = undefined;
   speculation: Speculation | undefined = undefined;
-  private risePs = NaN;
+  /** By line. The two of a classic core count as "irq". */
+  private readonly risesPs = new Map<InterruptLine | undefined, number>();
   private quantumStartCycles = 0;
 
   constructor(
@@ -46,7 +47,7 @@ export class CoreWrapper {
     private readonly around: Surroundings,
   ) {
     this.edges = new Edges(around.kernel, clockHz);
-    processor.onInterrupt = (isInput) => this.noteInterrupt(isInput);
+    processor.onInterrupt = (line) => this.noteInterrupt(line);
     // The state of the NVIC cannot be undone.
     if (processor.core.memory.undoLog && !isMProfile(processor.core.cpu.architecture))
       this.speculation = new Speculation(processor);
@@ -80,7 +81,9 @@ export class CoreWrapper {
   setInterrupt(line: InterruptLine, asserted: boolean): void {
     const { core } = this.processor;
     if (this.speculation?.rewindTo(this.edges.firstFrom(0))) this.around.wake();
-    if (asserted && !core.exceptions.isSignalled) this.risePs = this.around.kernel.roundedNowPs;
+    const isNumbered = typeof line === "number";
+    if (asserted && (isNumbered || !core.exceptions.isSignalled))
+      this.risesPs.set(isNumbered ? line : "irq", this.around.kernel.roundedNowPs);
     core.exceptions.setInterrupt(line, asserted);
     if (this.state !== "asleep" || !core.exceptions.isSignalled) return;
     this.sleepUntil(this.edges.firstFrom(0));
@@ -162,16 +165,17 @@ export class CoreWrapper {
     return Math.ceil((ps * this.edges.hz) / 1e12);
   }
 
-  private noteInterrupt(isInput: boolean): void {
+  private noteInterrupt(line: InterruptLine | undefined): void {
     const { interrupts } = this;
     const { cycles } = this.processor;
     const timePs = this.around.kernel.roundedNowPs + this.edges.psUntil(cycles);
     interrupts.count++;
     this.onInterrupt?.(cycles, timePs);
-    if (!isInput || Number.isNaN(this.risePs)) return;
+    const risePs = this.risesPs.get(line);
+    if (risePs === undefined) return;
     interrupts.rises++;
-    interrupts.totalLatencyPs += timePs - this.risePs;
-    interrupts.maxLatencyPs = Math.max(interrupts.maxLatencyPs, timePs - this.risePs);
-    this.risePs = NaN;
+    interrupts.totalLatencyPs += timePs - risePs;
+    interrupts.maxLatencyPs = Math.max(interrupts.maxLatencyPs, timePs - risePs);
+    this.risesPs.delete(line);
   }
 }

@@ -15,7 +15,7 @@ export function exceptionHostOf(processor: Processor, options: ProcessorOptions)
     isFrozen: () => calls.frozenAtCycles !== undefined,
     mayInteractAt: (cycles) => processor.mayInteractAt(cycles),
     isSettledAt: (cycles) => cycles < processor.settledUntilCycles,
-    onInterrupt: (isInput) => processor.onInterrupt?.(isInput),
+    onInterrupt: (line) => processor.onInterrupt?.(line),
     onHandlerEnd() {
       if (!processor.tracksFunctions) return;
       // That ends the handler's calls. Those that it has interrupted stay suspended until their frame is popped.

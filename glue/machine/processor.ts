@@ -1,6 +1,7 @@
 import { Heat, type Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
 import { GuestFault, InstructionFault } from "../../iss/errors.js";
+import type { InterruptLine } from "../../iss/exception-model.js";
 import { LR, type Instruction, type Location, type Trap } from "../../iss/instruction.js";
 import { Interpreter } from "../../iss/interpreter/interpreter.js";
 import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
@@ -55,7 +56,7 @@ export class Processor {
   /** A run ends by these too: by the first while an interrupt could be taken, and always by the second. */
   unmaskedUntilCycles = Infinity;
   deviceEventCycles = Infinity;
-  onInterrupt: ((isInput: boolean) => void) | undefined = undefined;
+  onInterrupt: ((line: InterruptLine | undefined) => void) | undefined = undefined;
   /** Is told when simulated time goes on after an estimated call. */
   onEstimateEnd: (() => void) | undefined = undefined;
   private endCycles = 0;
@@ -239,7 +240,7 @@ export class Processor {
   private takeInterrupt(): void {
     const { core } = this;
     this.debts.park();
-    if (!core.exceptions.attach) this.onInterrupt?.(true);
+    if (!core.exceptions.attach) this.onInterrupt?.("irq");
     this.translator.noteInterruptAt(this.core.registers.location);
     core.exceptions.takeInterrupt();
   }

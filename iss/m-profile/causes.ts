@@ -64,7 +64,7 @@ export function causeOf(fault: GuestFault): SystemFault {
 }
 
 /** For a trap that can only fault. */
-export function instructionCause(instruction: Instruction<Trap>, cpuName: string): SystemFault {
+export function instructionCause(instruction: Instruction<Trap>, cpuName: string, hasFpu: boolean): SystemFault {
   const { action, word, sizeBytes } = instruction;
   if (action.kind === "breakpoint") {
     const message = `breakpoint 0x${action.comment.toString(16)} without a debugger`;
@@ -75,7 +75,9 @@ export function instructionCause(instruction: Instruction<Trap>, cpuName: string
   const hint = deliberate
     ? "compilers emit this for __builtin_trap(), and after undefined behaviour such as a null pointer's use"
     : wrongCoreHint(cpuName);
-  const status = action.kind === "coprocessor" ? Cfsr.noCoprocessor : Cfsr.undefinedInstruction;
+  const isForCoprocessor = (word & 0xec000000) >>> 0 === 0xec000000;
+  const isForFpu = hasFpu && (word & 0xe00) === 0xa00;
+  const status = isForCoprocessor && !isForFpu ? Cfsr.noCoprocessor : Cfsr.undefinedInstruction;
   return new SystemFault(status, `undefined instruction ${encodingOf(instruction)}`, hint);
 }
 

@@ -3,15 +3,20 @@ import type { Core } from "../core.js";
 import { InstructionFault } from "../errors.js";
 import { Fpscr } from "../float/fpscr.js";
 import { Slot } from "../memory/layout.js";
+import { Exception } from "./nvic.js";
 import { OwnAccesses } from "./own-accesses.js";
 import { plainRegister, type RegisterMap } from "./private-bus.js";
-import { Control, Special, type SpecialRegisters } from "./special-registers.js";
+import { Control, Special } from "./special-registers.js";
+import type { System } from "./system.js";
 
 const enum Fpccr {
   /** A frame has room for the registers, which are not in it yet. */
   lazyActive = 1,
   user = 2,
   thread = 8,
+  hardFaultReady = 0x10,
+  memManageReady = 0x20,
+  busFaultReady = 0x40,
   /** The bits that describe the code whose frame that is. */
   context = 0x17b,
   lazy = 1 << 30,
@@ -31,7 +36,7 @@ export class FloatContext {
 
   constructor(
     private readonly core: Core,
-    private readonly special: SpecialRegisters,
+    private readonly system: System,
     private readonly moveCycles: number,
   ) {
     this.words = core.words;
@@ -109,8 +114,7 @@ export class FloatContext {
   push(address: number): number {
     const { words } = this;
     if ((words[Special.fpccr] & Fpccr.lazy) === 0) return this.store(address);
-    const mode = (this.special.isPrivileged ? 0 : Fpccr.user) | (words[Special.exception] === 0 ? Fpccr.thread : 0);
-    words[Special.fpccr] = (words[Special.fpccr] & ~Fpccr.context) | mode | Fpccr.lazyActive;
+    words[Special.fpccr] = (words[Special.fpccr] & ~Fpccr.context) | this.contextBits | Fpccr.lazyActive;
     words[Special.fpcar] = address;
     return 0;
   }
@@ -134,9 +138,20 @@ export class FloatContext {
     this.refresh();
   }
 
+  private get contextBits(): number {
+    const { system } = this;
+    return (
+      (system.special.isPrivileged ? 0 : Fpccr.user) |
+      (this.words[Special.exception] === 0 ? Fpccr.thread : 0) |
+      (system.canTake(Exception.hardFault) ? Fpccr.hardFaultReady : 0) |
+      (system.canTake(Exception.memManage) ? Fpccr.memManageReady : 0) |
+      (system.canTake(Exception.busFault) ? Fpccr.busFaultReady : 0)
+    );
+  }
+
   private get isAllowed(): boolean {
     const access = (this.cpacr >> 20) & 3;
-    return access === 3 || (access === 1 && this.special.isPrivileged);
+    return access === 3 || (access === 1 && this.system.special.isPrivileged);
   }
 
   private get needsNewContext(): boolean {

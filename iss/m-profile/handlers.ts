@@ -19,6 +19,7 @@ export class Handlers {
   private readonly accesses: OwnAccesses;
   /** When the latest handler could start its first instruction. */
   private readyCycles = -1;
+  private readyInstructions = -1;
   /** The handler has ended, and its frame stays on the stack while the core sleeps. */
   private sleepsAfterExit = false;
 
@@ -34,7 +35,8 @@ export class Handlers {
   /** The exception whose handler has been entered but has not begun, if any. */
   get entering(): number {
     const { core } = this;
-    return core.cycles === this.readyCycles ? core.words[Special.exception] : Exception.none;
+    const isReady = core.cycles === this.readyCycles && core.instructions === this.readyInstructions;
+    return isReady ? core.words[Special.exception] : Exception.none;
   }
 
   /** For the pending exception that comes first. */
@@ -137,10 +139,12 @@ export class Handlers {
     words[Slot.itState] = words[Slot.exclusive] = 0;
     const vectorCycles = this.accesses.waitCycles(system.control.tableAddress! + 4 * exception, 1);
     this.readyCycles = core.cycles += cycles + vectorCycles + core.memory.refillWaitCycles(vector);
+    this.readyInstructions = core.instructions;
   }
 
   private announce(exception: number): void {
-    if (isAsynchronous(exception)) this.system.host.onInterrupt(exception >= Exception.firstInterrupt);
+    const input = exception - Exception.firstInterrupt;
+    if (isAsynchronous(exception)) this.system.host.onInterrupt(input >= 0 ? input : undefined);
   }
 
   private frameFault(refusal: UnmappedAccess): Exception {

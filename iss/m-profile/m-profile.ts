@@ -141,7 +141,7 @@ export class MProfile implements ExceptionModel {
     } else if (kind === "invalidState") {
       handlers.fault(invalidStateCause(instruction.location, handlers.entering));
     } else {
-      handlers.fault(instructionCause(instruction, core.cpu.name), kind === "breakpoint");
+      handlers.fault(instructionCause(instruction, core.cpu.name, system.variant.hasFpu), kind === "breakpoint");
     }
     return "done";
   }

@@ -94,6 +94,7 @@ export class SystemControl {
       0xe000ed0c: {
         read: () => (Aircr.readKey << 16) | (nvic.grouping << 8),
         write: (value) => this.writeAircr(value),
+        isSeenByOthers: true,
       },
       0xe000ed10: plainRegister(
         scrBits,

@@ -33,7 +33,7 @@ export class System {
     this.words = core.words;
     this.special = new SpecialRegisters(core.words, variant, nvic);
     this.control = new SystemControl(core, variant, nvic);
-    this.float = new FloatContext(core, this.special, timing.exceptionCycles.floatContext);
+    this.float = new FloatContext(core, this, timing.exceptionCycles.floatContext);
     this.faults = new Faults(core, this);
     this.sysTick = new SysTick(() => nvic.setPending(Exception.sysTick, true));
     this.sleep = new Sleep(core);
