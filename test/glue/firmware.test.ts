@@ -31,64 +31,73 @@ const PROGRAMS = [
   { name: "jpeg", output: expect.stringMatching(/^166x96: \d+ bytes/), picks: ["dct", "huff*"] },
 ];
 
-describe.each(STATES)("in %s state", (state) => {
-  describe.each(PROGRAMS)("$name", ({ name, output, picks }) => {
-    const image = firmware(`${name}.${state}`);
-    let interpreted: ReturnType<typeof runOnce>;
-    const reference = async () => results(await (interpreted ??= runOnce(image, { native: "none" }, { stdin })));
+const ABI_FPU_OUTPUT = firmwareText("abi/expected.txt") + firmwareText("abi/fpu/expected.txt");
+const programNamed = (name: string) => PROGRAMS.find((program) => program.name === name)!;
+const BUILDS = [
+  ...STATES.flatMap((target) => PROGRAMS.map((program) => ({ ...program, target }))),
+  { ...programNamed("hello"), target: "m0" },
+  { ...programNamed("control"), target: "m3" },
+  { ...programNamed("abi"), target: "m4f", output: ABI_FPU_OUTPUT, picks: ["descend", "*_floats", "scale_vector"] },
+  { ...programNamed("jpeg"), target: "v5te" },
+];
 
-    test("prints what is expected", async () => {
-      expect(await reference()).toMatchObject({ outcome: "exited", exitCode: 0, output });
-      expect((await interpreted).nativeInstructions).toBe(0);
-    });
+describe.each(BUILDS)("$name for $target", ({ name, target, output, picks }) => {
+  const image = firmware(`${name}.${target}`);
+  let interpreted: ReturnType<typeof runOnce>;
+  const reference = async () => results(await (interpreted ??= runOnce(image, { native: "none" }, { stdin })));
 
-    test.each([
-      ["auto", name === "hello" ? 0 : 0.3],
-      ["all", 0.9],
-      [picks, 0.001],
-    ])("gives the interpreter's results with native %s", async (native, leastShare) => {
-      const report = await runOnce(image, { native } as PickOptions, { stdin });
-      expect(results(report)).toEqual(await reference());
-      expect(report.nativeInstructions / report.instructions).toBeGreaterThanOrEqual(leastShare);
-    });
-
-    test("gives them in lockstep", async () => {
-      expect(results(await runOnce(image, {}, { stdin, sync: "lockstep" }))).toEqual(await reference());
-    });
-
-    test("gives them when it is paused at random, and its picks are changed", async () => {
-      const expected = await reference();
-      for (const seed of seeds(1)) {
-        const random = new Random(seed);
-        const { simulator, run } = await start(image, {}, { stdin });
-        let report = await run({ maxCycles: 0 });
-        expect(report).toMatchObject({ outcome: "cycle-limit", exitCode: 124, cycles: 0 });
-        while (report.outcome === "cycle-limit") {
-          if (random.chance(0.1))
-            await simulator.pick({ native: random.pick(["none", "auto", "all", picks] as const) });
-          const maxCycles = report.cycles + 1 + random.below(random.pick([10, expected.cycles / 20]));
-          report = await run({ maxCycles });
-          // The longest instruction, an LDM of all registers, takes 20 cycles.
-          expect(report.cycles).toBeLessThan(maxCycles + 20);
-          if (report.outcome !== "exited") expect(report.cycles).toBeGreaterThanOrEqual(maxCycles);
-        }
-        expect(results(report)).toEqual(expected);
-      }
-    });
-
-    test("has one profile on every engine, which picked functions agree with", async () => {
-      const profile = await profileOf(image, { stdin });
-      expect(profile.cycles).toBe((await reference()).cycles);
-      expect(profile.functions.reduce((sum, { selfCycles }) => sum + selfCycles, 0)).toBe(profile.cycles);
-      expect(await profileOf(image, { stdin }, "auto")).toEqual(profile);
-      const costs = costsOf(profile.functions);
-      expect(costsOf((await runOnce(image, { native: ["*"] }, { stdin })).functions)).toEqual(costs);
-      const picked = costsOf((await runOnce(image, { native: picks }, { stdin })).functions);
-      expect(Object.keys(picked).length).toBeGreaterThanOrEqual(picks.length);
-      expect(costs).toMatchObject(picked);
-    });
+  test("prints what is expected", async () => {
+    expect(await reference()).toMatchObject({ outcome: "exited", exitCode: 0, output });
+    expect((await interpreted).nativeInstructions).toBe(0);
   });
 
+  test.each([
+    ["auto", name === "hello" ? 0 : 0.3],
+    ["all", 0.9],
+    [picks, 0.001],
+  ])("gives the interpreter's results with native %s", async (native, leastShare) => {
+    const report = await runOnce(image, { native } as PickOptions, { stdin });
+    expect(results(report)).toEqual(await reference());
+    expect(report.nativeInstructions / report.instructions).toBeGreaterThanOrEqual(leastShare);
+  });
+
+  test("gives them in lockstep", async () => {
+    expect(results(await runOnce(image, {}, { stdin, sync: "lockstep" }))).toEqual(await reference());
+  });
+
+  test("gives them when it is paused at random, and its picks are changed", async () => {
+    const expected = await reference();
+    for (const seed of seeds(1)) {
+      const random = new Random(seed);
+      const { simulator, run } = await start(image, {}, { stdin });
+      let report = await run({ maxCycles: 0 });
+      expect(report).toMatchObject({ outcome: "cycle-limit", exitCode: 124, cycles: 0 });
+      while (report.outcome === "cycle-limit") {
+        if (random.chance(0.1)) await simulator.pick({ native: random.pick(["none", "auto", "all", picks] as const) });
+        const maxCycles = report.cycles + 1 + random.below(random.pick([10, expected.cycles / 20]));
+        report = await run({ maxCycles });
+        // The longest instruction, an LDM of all registers, takes 20 cycles.
+        expect(report.cycles).toBeLessThan(maxCycles + 20);
+        if (report.outcome !== "exited") expect(report.cycles).toBeGreaterThanOrEqual(maxCycles);
+      }
+      expect(results(report)).toEqual(expected);
+    }
+  });
+
+  test("has one profile on every engine, which picked functions agree with", async () => {
+    const profile = await profileOf(image, { stdin });
+    expect(profile.cycles).toBe((await reference()).cycles);
+    expect(profile.functions.reduce((sum, { selfCycles }) => sum + selfCycles, 0)).toBe(profile.cycles);
+    expect(await profileOf(image, { stdin }, "auto")).toEqual(profile);
+    const costs = costsOf(profile.functions);
+    expect(costsOf((await runOnce(image, { native: ["*"] }, { stdin })).functions)).toEqual(costs);
+    const picked = costsOf((await runOnce(image, { native: picks }, { stdin })).functions);
+    expect(Object.keys(picked).length).toBeGreaterThanOrEqual(picks.length);
+    expect(costs).toMatchObject(picked);
+  });
+});
+
+describe.each(STATES)("in %s state", (state) => {
   test("abi prints the same with its equivalents", async () => {
     const report = await runOnce(firmware(`abi.${state}`), { impl: equivalentsOf("abi"), timing: ["fixed:10"] });
     expect(report).toMatchObject({ exitCode: 0, output: firmwareText("abi/expected.txt") });

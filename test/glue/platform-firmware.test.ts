@@ -13,6 +13,8 @@ interface Program extends LoadOptions {
 }
 
 const rtos: Program = { image: "rtos.arm", platform: "realview-eb" };
+const rtosM3: Program = { image: "rtos.m3", platform: "mps2-an385" };
+const rtosM4f: Program = { image: "rtos.m4f", platform: "mps2-an386" };
 const tick: Program = { image: "tick.arm", platform: "realview-eb", args: ["10000", "1"] };
 const pipeline: Program = { image: "pipeline-front.arm", platform: platformOf("pipeline") };
 const packets: Program = { image: "packets.arm", platform: platformOf("packets"), args: ["24", "2"] };
@@ -34,6 +36,8 @@ async function observe({ image, ...program }: Program, pick: PickOptions = {}, o
 
 const outputOf = async (...choices: Parameters<typeof observe>) => (await observe(...choices)).output;
 
+const RTOS_OUTPUT = firmwareText("rtos/expected.txt");
+const RTOS_FPU_OUTPUT = firmwareText("rtos/fpu/expected.txt") + RTOS_OUTPUT;
 const PIPELINE_OUTPUT = "166x96: 3346 bytes, checksum b518fbc2\n";
 const PACKETS_OUTPUT = "24 packets, 3720 bytes, checksum d8433a71\n";
 
@@ -63,8 +67,10 @@ function matrixOutput(size: number, coreCount: number) {
 const thumbBack = { "processors.back.image": imageOf("pipeline-back.thumb") };
 
 describe.each([
-  { program: rtos, output: firmwareText("rtos/expected.txt"), leastInterrupts: 100 },
-  { program: { ...rtos, image: "rtos.thumb" }, output: firmwareText("rtos/expected.txt"), leastInterrupts: 100 },
+  { program: rtos, output: RTOS_OUTPUT, leastInterrupts: 100 },
+  { program: { ...rtos, image: "rtos.thumb" }, output: RTOS_OUTPUT, leastInterrupts: 100 },
+  { program: rtosM3, output: RTOS_OUTPUT, leastInterrupts: 100, picked: ["crc_of_noise", "port_*", "pendsv_entry"] },
+  { program: rtosM4f, output: RTOS_FPU_OUTPUT, leastInterrupts: 100, picked: ["stir", "add_sample", "semaphore_*"] },
   { program: tick, output: expect.stringContaining(firmwareText("bench/expected.txt")), leastInterrupts: 100 },
   { program: pipeline, output: PIPELINE_OUTPUT, leastInterrupts: 2 * 252 },
   {
@@ -80,7 +86,7 @@ describe.each([
     output: matrixOutput(35, 2),
     leastInterrupts: 0,
   },
-])("$program.image", ({ program, output, leastInterrupts }) => {
+])("$program.image", ({ program, output, leastInterrupts, picked }) => {
   let reference: Awaited<ReturnType<typeof observe>>;
   beforeAll(async () => void (reference = await observe(program, { native: "none" })));
 
@@ -93,8 +99,14 @@ describe.each([
     expect(await observe(program, { native })).toEqual(reference);
   });
 
+  if (picked) {
+    test("is the same with picked functions", async () => {
+      expect(await observe(program, { native: picked })).toEqual(reference);
+    });
+  }
+
   // Lockstep is slow, and knows nothing of the instruction set.
-  if (program.image.endsWith(".arm")) {
+  if (/\.(arm|m4f)$/.test(program.image)) {
     test("is the same in lockstep", async () => {
       expect(await observe(program, { native: "none" }, { sync: "lockstep" })).toEqual(reference);
     });
@@ -105,8 +117,8 @@ describe.each([
   });
 });
 
-test("the RTOS preempts and slices tasks that are inside equivalents", async () => {
-  expect(await outputOf(rtos, { impl: equivalentsOf("rtos") })).toBe(firmwareText("rtos/expected.txt"));
+test.each([rtos, rtosM3])("$image preempts and slices tasks that are inside equivalents", async (program) => {
+  expect(await outputOf(program, { impl: equivalentsOf("rtos") })).toBe(RTOS_OUTPUT);
 });
 
 test("tick counts an interrupt in each period, and none at 0 Hz", async () => {

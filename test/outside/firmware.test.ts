@@ -26,6 +26,21 @@ test("the committed images match their sources", () => {
   expect(check).toMatchObject({ status: 0, stderr: "" });
 });
 
+test.each([
+  ["jpeg.v5te", "realview-eb"],
+  ...["hello.m0", "jpeg.m3", "bench.m3", "calls.m3", "control.m3"].map((image) => [image, "mps2-an385"]),
+  ...["jpeg.m4f", "bench.m4f", "abi.m4f"].map((image) => [image, "mps2-an386"]),
+])("%s prints on QEMU's %s what the ARM7TDMI build prints", (image, board) => {
+  const input = text("control/input.txt");
+  const machine = ["-M", board, "-semihosting", "-nodefaults", "-display", "none", "-audiodev", "none,id=silent"];
+  const command = [...machine, "-kernel", path(`images/${image}.elf`)];
+  const lastLines = image === "abi.m4f" ? text("abi/fpu/expected.txt") : "";
+  expect(spawnSync("qemu-system-arm", command, { input, encoding: "utf8", timeout: 60_000 })).toMatchObject({
+    status: 0,
+    stdout: qemu(image.replace(/\w+$/, "arm"), [], input).stdout + lastLines,
+  });
+});
+
 describe.each(["arm", "thumb"])("in %s state", (state) => {
   test("hello echoes its arguments and input", () => {
     const stdout = "Hello from ARM\nargument 1: 7\nargument 2: two\ninput";

@@ -37,7 +37,7 @@ float scaled_sum(float factor, int count, ...);
 /* Keeps `value` across two calls of target_blend. */
 float call_back_float(float value);
 
-/* This has no equivalent. */
+/* The equivalent of call_back_float calls this in the target. */
 float target_blend(float from, int32_t percent, float to);
 
 #endif
