@@ -1,3 +1,5 @@
+import { isMProfile } from "../iss/architecture.js";
+import type { Cpu } from "../iss/core.js";
 import type { GuestFault } from "../iss/errors.js";
 import { UnmappedAccess } from "../iss/memory/memory.js";
 import type { FaultReport, Outcome, RunReport } from "./api.js";
@@ -9,8 +11,6 @@ import { reportPicks, warnOfUncalled } from "./picks/summary.js";
 import { ClosedPipe } from "./semihosting/host-streams.js";
 
 const STATUSES: Partial<Record<Outcome, number>> = { "cycle-limit": 124, timeout: 124, fault: 126, interrupted: 130 };
-const PERIPHERAL_HINT =
-  "this is a peripheral's address; let such addresses read as zero with --unmapped zero, or give a platform a stub there";
 
 /** `main` runs the loaded image. */
 export async function reportRun(
@@ -73,9 +73,15 @@ function warningsOf({ guests, programs, wrapper: { sync } }: Machine): string[] 
 async function describeFault({ guests, wrapper, reportPlatform }: Machine, fault: GuestFault): Promise<FaultReport> {
   const { processor, image, setup } = guests[wrapper.cores.indexOf(wrapper.current)];
   const report = await (await import("./faults/fault-report.js")).reportFault(fault, processor.core, image.symbols);
-  if (fault instanceof UnmappedAccess && fault.hint && report.hint === fault.hint) {
-    if (fault.fromCore && fault.access !== "fetch" && isPeripheral(fault.address)) report.hint = PERIPHERAL_HINT;
-    else if (reportPlatform) report.hint = "if the target has memory or a device there, add it to the platform";
-  }
+  if (fault instanceof UnmappedAccess && fault.hint && report.hint === fault.hint)
+    report.hint = hintAtUnmapped(fault, processor.core.cpu, reportPlatform !== undefined);
   return guests.length > 1 ? { core: setup.name, ...report } : report;
+}
+
+function hintAtUnmapped({ address, access, fromCore, hint }: UnmappedAccess, cpu: Cpu, onPlatform: boolean): string {
+  if (!fromCore || access === "fetch" || !isPeripheral(address))
+    return onPlatform ? "if the target has memory or a device there, add it to the platform" : hint!;
+  const remedy = "if it is a peripheral, let it read as zero with --unmapped zero, or put a stub there in a platform";
+  // Chips with a classic core often have their RAM at such addresses.
+  return onPlatform || isMProfile(cpu.architecture) ? remedy : `${hint}; ${remedy}`;
 }

@@ -20,7 +20,7 @@ export function addCmsdkId(device: DeviceKit, partNumberLowByte: number): void {
   addIdRegisters(device, 0x1000, [0x04, 0, 0, 0, partNumberLowByte, 0xb8, 0x1b, 0x00, ...PRIMECELL_ID]);
 }
 
-function refuseOtherOptions({ options }: DeviceKit, keys: string[]): void {
+export function refuseOtherOptions({ options }: DeviceKit, keys: string[]): void {
   const unknown = Object.keys(options).find((key) => !keys.includes(key));
   if (unknown !== undefined) throw new Error(`there is no option ${unknown}; it has ${keys.join(", ") || "none"}`);
 }

@@ -1,5 +1,6 @@
 /** Stands in for peripherals that have no model. */
 import type { DeviceModel } from "../device-api.js";
+import { refuseOtherOptions } from "./parts.js";
 
 const PAGE_WORDS = 1024;
 
@@ -15,6 +16,7 @@ export type StubOptions = {
 export const stub: DeviceModel = {
   outputs: () => [],
   build(device) {
+    refuseOtherOptions(device, ["defaultValue", "values", "remembers", "followers"]);
     const { defaultValue = 0, values, remembers = false, followers }: StubOptions = device.options;
     const pages = new Map<number, Int32Array>();
     const pageOf = (offset: number): number => Math.floor(offset / 4 / PAGE_WORDS);

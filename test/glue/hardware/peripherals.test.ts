@@ -110,7 +110,7 @@ describe.each([undefined, { memories: { ram } }])("with the platform %j, unmappe
   const options = { platform, unmapped: "zero" } as const;
 
   test("stop the run by default, with a hint", async () => {
-    expect((await runAll(polling, { platform })).fault!.hint).toMatch(/--unmapped zero.* stub/);
+    expect((await runAll(polling, { platform })).fault!.hint).toMatch(/^if it is a peripheral.*--unmapped zero.* stub/);
   });
 
   test("are listed once, and a poll gets one hint", async () => {
