@@ -1,3 +1,4 @@
+import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
 import type { SymbolTable } from "../../iss/elf/symbols.js";
 import type { GuestFault } from "../../iss/errors.js";
@@ -5,7 +6,7 @@ import { addressOf, SP } from "../../iss/instruction.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { FaultReport } from "../api.js";
 import { loadDisassembler } from "../disassembler.js";
-import { MAX_FRAMES, returnLocations } from "./call-chain.js";
+import { callSites, MAX_FRAMES } from "./call-chain.js";
 
 const NEAR_STACK_BYTES = 256;
 
@@ -16,13 +17,14 @@ export async function reportFault(fault: GuestFault, core: Core, symbols: Symbol
   // Under a limit on address space it may not load, and the fault matters more than the instruction's text.
   const disassemble = await loadDisassembler().catch(() => undefined);
   const bytes = core.memory.bytes.subarray(address, address + 4);
-  // A call that never returns can be the last instruction of its function, so its return address is another's.
-  const callers = returnLocations(core, symbols).map((returnTo) => symbols.describe(addressOf(returnTo) - 4));
+  const callers = callSites(core, symbols).map((site) => symbols.describe(site));
+  const thumb = (location & 1) === 1;
+  const isInstruction = core.blocks.hasCode(location) && (thumb || !isMProfile(core.cpu.architecture));
   return {
     message: fault.message,
     hint: overflowsStack(fault, core) ? "the stack has probably overflowed" : fault.hint,
     address,
-    instruction: core.blocks.hasCode(location) ? disassemble?.(bytes, address, (location & 1) === 1).text : undefined,
+    instruction: isInstruction ? disassemble?.(bytes, address, thumb).text : undefined,
     function: symbols.functionAt(address)?.name,
     callChain: [symbols.describe(address), ...callers, ...(callers.length === MAX_FRAMES ? ["..."] : [])],
   };

@@ -13,7 +13,7 @@ export class Trace {
   /** As it was at `sinceCycles`. */
   private count = 0;
   private sinceCycles = 0;
-  private readonly itm = { enabledPorts: 1, privilegedPorts: 0, control: 1 };
+  private readonly itm = { enabledPorts: 1, control: 1 };
 
   constructor(private readonly print: (bytes: Uint8Array) => void) {}
 
@@ -46,7 +46,6 @@ export class Trace {
         (value) => (this.count = value),
       ),
       0xe0000e00: { ...inItm("enabledPorts", -1), allowsUnprivileged: (writes) => !writes },
-      0xe0000e40: inItm("privilegedPorts", 0xf),
       0xe0000e80: { ...inItm("control", 0x007f0f1f), allowsUnprivileged: (writes) => !writes },
     };
     // A port reads as 1 when it has room, which is always.

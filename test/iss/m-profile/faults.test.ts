@@ -115,7 +115,7 @@ describe("the run ends", () => {
 
   test("at an interrupt whose vector is zero, and names it", async () => {
     const { fault } = await outcomeOf({ reset: [...write(Scs.iser, 2), ...write(Scs.ispr, 2)] });
-    expect(fault?.hint).toBe("the vector of interrupt 1 is zero");
+    expect(fault).toMatchObject({ hint: "the vector of interrupt 1 is zero", instruction: undefined });
   });
 
   test.each([
