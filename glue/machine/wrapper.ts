@@ -83,7 +83,8 @@ export class Wrapper implements Surroundings {
       }
       const stopPs = edges.psUntil(this.stopAtCycles);
       if (turnPs === Infinity && kernel.psUntilNextActivity === Infinity) return this.endAsleep();
-      if (stopPs <= 0 && core.state !== "leaving") {
+      // An instruction that the bus has answered is completed first, as it has begun before the limit.
+      if (stopPs <= 0 && core.state !== "leaving" && core.state !== "answered") {
         this.pause("limit");
         yield 0;
       } else if (turnPs > 0) {

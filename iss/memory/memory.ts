@@ -9,7 +9,7 @@ const WASM_PAGES = 65536;
 const PAGES = 2 ** (32 - PAGE_BITS);
 
 /** Windows below 2 GiB come first, because x86-64 reaches them with a 32-bit displacement. */
-const PRIVATE_WINDOW_CHOICES = [7, 5, 6, 3, 1, 4, 2, 9, 10, 11, 12, 13, 8, 14, 15, 0];
+const PRIVATE_WINDOW_CHOICES = [7, 6, 3, 1, 5, 4, 2, 9, 10, 11, 12, 13, 8, 14, 15, 0];
 
 export type Access = "read" | "write" | "fetch";
 

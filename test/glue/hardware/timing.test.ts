@@ -238,3 +238,16 @@ test("an image that does not fit the platform is refused", async () => {
     /has a segment at 0x00020000, where the processor cpu of platform has no memory/,
   );
 });
+
+test.each([
+  { sync: "lockstep", level: "transaction" },
+  { sync: "exact", level: "cycle" },
+])("a cycle limit may fall on any cycle of a transaction: %j", async ({ sync, level }) => {
+  const image = smallImage({ main: [POINT_AT_DEVICE, "e5910000 ldr r0, [r1]", "eafffffd b .-4"] });
+  const devices = { thing: { type: "stub", base: 0x10000000, size: "4KiB" } };
+  const simulator = await start(image, {}, { ...on({ devices, bus: { level } }), sync });
+  for (let maxCycles = 100; maxCycles < 160; maxCycles += 7) {
+    const { outcome, cycles } = await simulator.run({ maxCycles });
+    expect([outcome, cycles >= maxCycles, cycles < maxCycles + 3]).toEqual(["cycle-limit", true, true]);
+  }
+});

@@ -86,7 +86,7 @@ export class World {
       this.codeAddress + this.codeBytes + distance,
       this.codeAddress + 4 * random.below(this.codeBytes / 4),
       // The simulator's own window is one of these.
-      random.pick([5, 7]) * WINDOW_BYTES + distance,
+      random.pick([6, 7]) * WINDOW_BYTES + distance,
     ];
     return (random.pick(places) + unaligned) >>> 0;
   }
