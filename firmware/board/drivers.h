@@ -1,4 +1,4 @@
-/* What every board offers. Its board.h adds TIMER0 and TIMER1, their interrupts, interrupt_attach and timer_acknowledge. */
+/* What every board offers. Its board.h adds the timers, their interrupts, interrupt_attach and timer_acknowledge. */
 #ifndef DRIVERS_H
 #define DRIVERS_H
 
