@@ -34,11 +34,6 @@ export function callSites(core: Core, symbols: SymbolTable): number[] {
   return sites;
 }
 
-/** Each is four bytes after its site. */
-export function returnLocations(core: Core, symbols: SymbolTable): Location[] {
-  return callSites(core, symbols).map((site) => site + 4);
-}
-
 function leaveFunction(core: Core, symbols: SymbolTable, context: Context): Context | undefined {
   const { location, stackPointer, link } = context;
   const returning = (value: number | undefined, callersStack: number): Context | undefined =>

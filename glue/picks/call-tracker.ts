@@ -1,3 +1,4 @@
+import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
 import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
 import { addressOf, exchangeLocation, LR, SP, type Location } from "../../iss/instruction.js";
@@ -172,8 +173,9 @@ export class CallTracker {
     const stackPointer = core.words[SP] >>> 0;
     while (stack.length > 0) {
       const call = stack[stack.length - 1];
-      if (call.endsItself || call.mode !== this.stackMode()) break;
-      const returned = core.registers.location === call.returnTo && stackPointer >= call.stackPointer;
+      const isSameStack = call.mode === this.stackMode();
+      if (call.endsItself || !(isSameStack || this.hasReturnedOnOtherStack(call))) break;
+      const returned = !isSameStack || (core.registers.location === call.returnTo && stackPointer >= call.stackPointer);
       if (!returned && stackPointer <= call.stackPointer && !this.hasLandedInCaller(call)) break;
       this.close(returned ? "returned" : "left");
     }
@@ -349,6 +351,13 @@ export class CallTracker {
     const { callee, returnTo, stackPointer, framelessJumps } = stack[stack.length - 1];
     const seesEqualStack = callee !== undefined && stackPointer > 0 && framelessJumps < MAX_FRAMELESS_JUMPS;
     core.watchReturn(returnTo, stackPointer - Number(seesEqualStack));
+  }
+
+  /** From a function that has moved a Cortex-M's thread to its other stack. */
+  private hasReturnedOnOtherStack({ returnTo, mode }: Call): boolean {
+    const { cpu, registers } = this.core;
+    const isThread = mode !== Mode.irq && registers.mode !== Mode.irq;
+    return isMProfile(cpu.architecture) && isThread && registers.location === returnTo;
   }
 
   /** User and System mode share a stack pointer. */

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { disassemble, listFunctions } from "../../glue/inspect.js";
 import { writeElf, type ElfSpec } from "../support/elf-writer.js";
 import { runOnce } from "../support/library.js";
-import { CODE_START, cortexSpec, EXIT_WITH_R0, FLASH, RAM, thumbCode } from "./cortex-image.js";
+import { CODE_START, flashSpec, EXIT_WITH_R0, FLASH, RAM, thumbCode } from "./flash-image.js";
 
-const inFlash = cortexSpec({
+const inFlash = flashSpec({
   main: [
     "f04f 6000 mov.w r0, #0x08000000",
     "f8d0 1400 ldr.w r1, [r0, #0x400]",
@@ -58,7 +58,7 @@ test("a call chain goes through code in RAM", async () => {
 });
 
 test("a stripped image is listed with its vectors, tables and IT blocks", async () => {
-  const stripped = cortexSpec({
+  const stripped = flashSpec({
     main: [
       "b118 cbz r0, ahead",
       "e8df f000 tbb [pc, r0]",

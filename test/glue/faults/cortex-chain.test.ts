@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { runOnce } from "../../support/library.js";
-import { CORTEX_M4F, cortexImage } from "../cortex-image.js";
+import { CORTEX_M4F, flashImage } from "../flash-image.js";
 
-const image = cortexImage(
+const image = flashImage(
   {
     main: [
       "f64e 5088 movw r0, #0xed88",

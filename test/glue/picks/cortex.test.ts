@@ -4,11 +4,11 @@ import type { PickOptions } from "../../../glue/index.js";
 import { writeElf } from "../../support/elf-writer.js";
 import { costsOf, profileOf, results, runOnce } from "../../support/library.js";
 import { firmware, projectFile } from "../../tools/tandem.js";
-import { cortexImage, EXIT_WITH_R0, layOutFunctions, RAM } from "../cortex-image.js";
+import { flashImage, EXIT_WITH_R0, layOutFunctions, RAM } from "../flash-image.js";
 
 const impl = [projectFile("test/glue/picks/cortex.as.ts")];
 
-const CORTEX = cortexImage({
+const CORTEX = flashImage({
   main: [
     "2000 movs r0, #0",
     "f000 f830 bl add_one",
@@ -75,7 +75,7 @@ const ARM9 = writeElf({
   attributes: { 6: 4 },
 });
 
-const TICKING = cortexImage({
+const TICKING = flashImage({
   main: [
     "f24e 0010 movw r0, #0xe010",
     "f2ce 0000 movt r0, #0xe000",
@@ -135,10 +135,52 @@ test("a handler is no part of the call that it interrupts", async () => {
   expect(cycles - wait.cycles - handler.cycles).toBeGreaterThan(100);
 });
 
+test("a measured call on the process stack goes on after its SVC, although the main stack is above it", async () => {
+  const image = flashImage({
+    main: [
+      "f5ad 5080 sub.w r0, sp, #0x1000",
+      "f380 8809 msr psp, r0",
+      "2002 movs r0, #2",
+      "f380 8814 msr control, r0",
+      "f000 f808 bl ask",
+    ],
+    exit: EXIT_WITH_R0,
+    ask: ["df00 svc 0", "3001 adds r0, #1", "4770 bx lr"],
+    on_svc: ["b510 push {r4, lr}", "f000 f801 bl nothing", "bd10 pop {r4, pc}"],
+    nothing: ["4770 bx lr"],
+  });
+  const [plain, measured] = [await runOnce(image), await runOnce(image, { native: ["ask"], timing: ["first-call"] })];
+  const { main, ask } = costsOf((await profileOf(image)).functions);
+  const outsideCycles = main.cycles - ask.cycles;
+  expect(measured).toMatchObject({
+    exitCode: 3,
+    cycles: plain.cycles,
+    functions: [{ calls: 1, cycles: plain.cycles - outsideCycles }],
+  });
+});
+
+test("a call that switches to the process stack ends at its return", async () => {
+  const image = flashImage({
+    main: ["f000 f809 bl use_psp", "2000 movs r0, #0"],
+    exit: EXIT_WITH_R0,
+    use_psp: [
+      "f5ad 5080 sub.w r0, sp, #0x1000",
+      "f380 8809 msr psp, r0",
+      "2002 movs r0, #2",
+      "f380 8814 msr control, r0",
+      "4770 bx lr",
+    ],
+  });
+  const { functions } = await profileOf(image);
+  const { calls, selfCycles, totalCycles } = functions.find(({ name }) => name === "use_psp")!;
+  // The call of `exit` is no part of it.
+  expect([calls, totalCycles]).toEqual([1, selfCycles]);
+});
+
 test.each(["none", "all", ["say"]] as const)(
   "BKPT calls the host inside an IT block, with native %s",
   async (native) => {
-    const image = cortexImage({
+    const image = flashImage({
       main: ["f000 f808 bl say"],
       exit: EXIT_WITH_R0,
       say: [

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { layOutRow, type Passed } from "../../../native/equivalents/calling-convention.js";
 import { equivalentsOf, firmwareText, runOnce, start } from "../../support/library.js";
 import { firmware, projectFile } from "../../tools/tandem.js";
-import { CORTEX_M4F, cortexImage, EXIT_WITH_R0, RAM } from "../cortex-image.js";
+import { CORTEX_M4F, flashImage, EXIT_WITH_R0, RAM } from "../flash-image.js";
 
 const impl = [projectFile("test/glue/picks/hard-float.as.ts")];
 const CHOICES = [{ timing: ["fixed:10"] }, {}, { verify: true }];
@@ -10,7 +10,7 @@ const CHOICES = [{ timing: ["fixed:10"] }, {}, { verify: true }];
 /** With all that the equivalents import. */
 const imageOf = (functions: Record<string, string[]>) => {
   const unused = ["double_it", "__aeabi_fadd", "first_of_many"].filter((name) => !(name in functions));
-  return cortexImage({ ...functions, ...Object.fromEntries(unused.map((name) => [name, ["4770 bx lr"]])) }, CORTEX_M4F);
+  return flashImage({ ...functions, ...Object.fromEntries(unused.map((name) => [name, ["4770 bx lr"]])) }, CORTEX_M4F);
 };
 
 describe("arguments", () => {

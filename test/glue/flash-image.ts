@@ -1,4 +1,4 @@
-/** Small Cortex-M images in machine code. */
+/** Small Cortex-M images with a vector table, in machine code. */
 import { writeElf, type ElfSpec } from "../support/elf-writer.js";
 import { machineCode } from "../support/encoder.js";
 
@@ -37,10 +37,7 @@ export function layOutFunctions(functions: Record<string, string[]>, start: numb
 }
 
 /** In flash, after a vector table that names `main`, `on_svc` and `on_tick`. */
-export function cortexSpec(
-  functions: Record<string, string[]>,
-  attributes: ElfSpec["attributes"] = CORTEX_M3,
-): ElfSpec {
+export function flashSpec(functions: Record<string, string[]>, attributes: ElfSpec["attributes"] = CORTEX_M3): ElfSpec {
   const { symbols, bytes } = layOutFunctions(functions, CODE_START);
   const vectors = new Uint32Array((CODE_START - FLASH) / 4);
   for (const { name, address } of symbols) vectors[VECTORS[name] ?? 0] = address;
@@ -57,4 +54,4 @@ export function cortexSpec(
   };
 }
 
-export const cortexImage = (...parts: Parameters<typeof cortexSpec>) => writeElf(cortexSpec(...parts));
+export const flashImage = (...parts: Parameters<typeof flashSpec>) => writeElf(flashSpec(...parts));
