@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import {
   addressOf,
+  boot,
   CALL_WORK,
   constant,
   DATA,
@@ -48,11 +49,8 @@ test.each(FAULTS)(
   async (_, exception, status, reset, svCall = []) => {
     const program = { ...HANDLERS, reset, svCall };
     expect(await logOf(program, ABORT)).toEqual([3, status, FORCED]);
-    expect(await logOf({ ...program, reset: [...write(Scs.shcsr, 7 << 16), ...reset] }, ABORT)).toEqual([
-      exception,
-      status,
-      0,
-    ]);
+    const enabled = await boot({ ...program, reset: [...write(Scs.shcsr, 7 << 16), ...reset] }, {}, ABORT);
+    expect((await enabled.finish()).log).toEqual([exception, status, 0]);
   },
 );
 

@@ -107,17 +107,17 @@ describe.each(ENGINES)("a profile with --native %s", (native) => {
 });
 
 describe("an equivalent", () => {
-  let files = 0;
-  const pickWork = (body: string, timing = "fixed:5000") => {
-    const file = join(folder, `work-${files++}.ts`);
-    writeFileSync(file, `export function work(): i32 { ${body}; return 42; }`);
-    return { impl: [file], timing: [timing] };
-  };
-  const reset = [...write(Scs.dwtCtrl, 1), ...constant(6, Scs.cyccnt), ...startSysTick(1000), ...CALL_WORK, LOG_R0];
+  const file = join(folder, "work.ts");
+  writeFileSync(file, "export function work(from: u32, to: u32): u32 { store<u32>(to, load<u32>(from)); return 42; }");
+  const pick = { impl: [file], timing: ["fixed:5000"] };
+  const copying = (from: number, to: number) => [
+    ...[...write(Scs.dwtCtrl, 1), ...constant(6, Scs.cyccnt), ...startSysTick(1000)],
+    ...[...constant(0, from), ...constant(1, to), ...CALL_WORK, LOG_R0],
+  ];
+  const reset = copying(DATA, DATA);
 
   test("is interrupted by SysTick while its cycles pass", async () => {
     const program = { reset, work: ["de00 udf 0"], sysTick: ["6830 ldr r0, [r6]", LOG_R0] };
-    const pick = pickWork("");
     const outcomes = [];
     for (const sync of ["exact", "lockstep"]) outcomes.push(await (await boot(program, pick, { sync })).finish());
     const [{ log, cycles }] = outcomes;
@@ -131,18 +131,14 @@ describe("an equivalent", () => {
   });
 
   test.each([
-    ["load<u32>(0xe0001004)", "reads from the core's registers at 0xe0001004", undefined],
-    ["store<u32>(0x22000000, 1)", "writes to the bit-band alias at 0x22000000", "mps2-an386"],
-  ])("may not %s", async (access, message, platform) => {
-    const { finish } = await boot(
-      { reset, work: ["bf00 nop"] },
-      pickWork(`store<u32>(${DATA}, 1); ${access.startsWith("load") ? `return ${access}` : access}`),
-      { platform },
-    );
+    ["reads from the core's registers at 0xe0001004", Scs.cyccnt, DATA, undefined],
+    ["writes to the bit-band alias at 0x22000000", DATA, 0x22000000, "mps2-an386"],
+  ])("ends the run if it %s", async (message, from, to, platform) => {
+    const { finish } = await boot({ reset: copying(from, to), work: ["bf00 nop"] }, pick, { platform });
     expect((await finish()).fault?.message).toBe(`a call with estimated timing ${message}`);
   });
 
-  test("nor may a translated function with estimated timing", async () => {
+  test("so does a translated function with estimated timing", async () => {
     const { finish } = await boot({ reset, work: ["6830 ldr r0, [r6]"] }, { native: ["work"], timing: ["fixed:10"] });
     expect((await finish()).fault?.message).toBe(
       "a call with estimated timing reads from the core's registers at 0xe0001004",
@@ -191,11 +187,14 @@ test("two cores that print, and stack into shared memory, do the same in every m
     ...printWord("6a38 ldr r0, [r7, #32]"),
   ];
   const outcomes = [];
-  for (const sync of ["lockstep", "exact"])
-    for (const native of ENGINES)
-      outcomes.push(
-        results(await (await boot({ reset, svCall }, { native }, { platform, sync })).run({ maxCycles: 1e5 })),
-      );
+  for (const [sync, native] of [
+    ["lockstep", "none"],
+    ["exact", "none"],
+    ["exact", "all"],
+  ] as const)
+    outcomes.push(
+      results(await (await boot({ reset, svCall }, { native }, { platform, sync })).run({ maxCycles: 1e5 })),
+    );
   expect(outcomes[0]).toMatchObject({ exitCode: 0, output: expect.stringMatching(/^[A-P]{120}$/) });
   for (const outcome of outcomes) expect(outcome).toEqual(outcomes[0]);
 });

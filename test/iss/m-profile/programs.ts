@@ -51,7 +51,7 @@ export const logWord = (address: number) => [...constant(0, address), "6800 ldr 
 export const logValue = (value: number) => [...constant(0, value), LOG_R0];
 export const LOG_EXCEPTION = ["f3ef 8005 mrs r0, ipsr", LOG_R0];
 export const EXIT = [...constant(1, 0x20026), "2018 movs r0, #0x18", "beab bkpt 0xab"];
-export const CALL_WORK = [...constant(0, addressOf("work") + 1), "4780 blx r0"];
+export const CALL_WORK = [...constant(3, addressOf("work") + 1), "4798 blx r3"];
 export const USE_PROCESS_STACK = [
   ...constant(0, PROCESS_STACK),
   "f380 8809 msr psp, r0",
