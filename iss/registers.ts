@@ -31,7 +31,7 @@ interface Bank {
   savedStatus: number;
 }
 
-/** The registers of the seven modes; a Cortex-M stays in one. Those of the current mode are in `words`, where translated code finds them. */
+/** The registers of the seven modes; a Cortex-M only names its stack by a mode, and has no banks. Those of the current mode are in `words`, where translated code finds them. */
 export class Registers {
   /** By mode. */
   private readonly banks = Array.from({ length: Status.mode + 1 }, (_, mode): Bank | undefined =>

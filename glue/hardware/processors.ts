@@ -81,6 +81,8 @@ export function buildProcessors(
       const core = resetCore(image, memory, cpu, heap, { index: place, count: coreNames.length });
       if (description.sysTickClockHz && core.exceptions instanceof MProfile)
         core.exceptions.setSysTickReference(clockHz / description.sysTickClockHz);
+      if (description.priorityBits && core.exceptions instanceof MProfile)
+        core.exceptions.setPriorityBits(description.priorityBits);
       const guest = new Guest({ name: coreName, core, heap, program, around: wrapper, onPlatform: true, options });
       guest.wrapper.onInterrupt =
         options.onInterrupt && ((cycles, timePs) => options.onInterrupt!({ core: coreName, cycles, timePs }));

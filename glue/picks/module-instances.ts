@@ -119,7 +119,9 @@ export class ModuleInstances {
       return guardAccesses(wasm, tableAddress);
     } catch (error) {
       if (!(error instanceof UnknownFeature)) throw error;
-      throw new InputError(printable(`${this.file} cannot run on a platform, as it uses ${error.message}`));
+      throw new InputError(
+        printable(`${this.file} cannot run on a platform or a Cortex-M, as it uses ${error.message}`),
+      );
     }
   }
 

@@ -32,6 +32,8 @@ export function checkCpuFits(draft: Draft, parts: Parts, processor: ProcessorDes
   }
   if (processor.sysTickClockHz !== undefined && cpu && !isMProfile(cpu.architecture))
     throw draft.refusal(["processors", processor.name, "sysTickClock"], `${cpu.name} has no SysTick`);
+  if (processor.priorityBits !== undefined && cpu && !cpu.architecture.startsWith("ARMv7"))
+    throw draft.refusal(["processors", processor.name, "priorityBits"], `${cpu.name} has no such choice`);
   for (const section of ["memories", "devices"] as const) {
     for (const part of parts[section].filter(belongsTo(processor.name))) {
       for (const own of spansOfCpu(cpu)) {

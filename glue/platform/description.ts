@@ -27,6 +27,7 @@ export interface ProcessorDescription {
   cpu?: string;
   clockHz?: number;
   sysTickClockHz?: number;
+  priorityBits?: number;
   /** Paths have been resolved against the platform file's folder. Without an image, it runs the one that was loaded. */
   image?: string;
   args?: string[];

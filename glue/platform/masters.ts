@@ -24,6 +24,7 @@ export function describeProcessors(draft: Draft): ProcessorDescription[] {
       coreNames: cores === 1 ? [name] : Array.from({ length: cores }, (_, index) => `${name}.${index}`),
       ...(spec.cpu !== undefined && { cpu: spec.cpu }),
       ...clockOf(spec),
+      ...(spec.priorityBits !== undefined && { priorityBits: wholeOf(spec.priorityBits) }),
       ...(spec.sysTickClock !== undefined && { sysTickClockHz: parseClockHz(spec.sysTickClock) }),
       ...(spec.image !== undefined && { image: draft.fileAt([...path, "image"], spec.image) }),
       ...(spec.args !== undefined && { args: listOf(spec.args).map(String) }),

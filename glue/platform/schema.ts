@@ -28,6 +28,7 @@ export const processorSchema = fields({
   cpu: text.describe("The kind of core; default: the image's"),
   clock,
   sysTickClock: clock.describe("The reference clock of a Cortex-M's SysTick, such as 1 MHz"),
+  priorityBits: whole(3, 8).describe("How many bits of a priority a Cortex-M3 or M4 has; default: 8"),
   cores: whole(1, MAX_PROCESSOR_CORES),
   image: text.describe("An ELF file; default: the one on the command line"),
   args: oneOrMore(z.union([z.string(), z.number(), z.boolean()]), "an argument"),

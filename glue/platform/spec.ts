@@ -26,6 +26,8 @@ export interface ProcessorSpec {
   clock?: string;
   /** The reference clock of a Cortex-M's SysTick. */
   sysTickClock?: string;
+  /** Of a Cortex-M3 or M4: how many bits of a priority exist, from 3 to 8. */
+  priorityBits?: Quantity;
   cores?: Quantity;
   image?: string;
   args?: OneOrMore<string | number | boolean>;

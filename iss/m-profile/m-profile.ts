@@ -80,6 +80,11 @@ export class MProfile implements ExceptionModel {
     this.system.sysTick.setReference(coreCyclesPerTick);
   }
 
+  /** Before the core first runs. */
+  setPriorityBits(count: number): void {
+    this.system.variant.priorityMask = 0x100 - (0x100 >> count);
+  }
+
   connect(line: InterruptLine): void {
     this.exceptionOf(line);
     this.isInterruptible = true;

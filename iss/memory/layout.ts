@@ -80,6 +80,8 @@ export const enum Slot {
   fpscr = 53,
   /** Not zero while a floating-point instruction can just run. See `ExceptionModel.prepareFpu`. */
   fpuReady = 54,
+  /** Eight words for the special registers of a Cortex-M. */
+  special = 56,
   /** The bits of s0 to s31. */
   float = 64,
   /** No core has both. */

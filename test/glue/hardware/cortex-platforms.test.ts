@@ -82,3 +82,14 @@ test("exclusive increments of two cores all count, and take the same time on eve
   }
   expect(await count("transaction", "quantum:1us", "all")).toMatchObject({ outcome: "exited", total: 100 });
 });
+
+test.each([
+  [undefined, 0xff],
+  [4, 0xf0],
+])("with priorityBits %s, BASEPRI keeps %i", async (priorityBits, kept) => {
+  const lines = ["24ff movs r4, #255", "f384 msr basepri, r4", "8811", "f3ef mrs r5, basepri", "8511"];
+  const options = onBoard({ processors: { cpu: priorityBits ? { priorityBits } : {} } });
+  const simulator = await start(cortexImage({ main: [...lines, ...THUMB_EXIT] }), {}, options);
+  await simulator.run();
+  expect(simulator.readRegister("r5")).toBe(kept);
+});
