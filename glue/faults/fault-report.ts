@@ -3,6 +3,7 @@ import type { Core } from "../../iss/core.js";
 import type { SymbolTable } from "../../iss/elf/symbols.js";
 import type { GuestFault } from "../../iss/errors.js";
 import { addressOf, SP } from "../../iss/instruction.js";
+import { Slot } from "../../iss/memory/layout.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { FaultReport } from "../api.js";
 import { loadDisassembler } from "../disassembler.js";
@@ -15,7 +16,7 @@ export async function reportFault(fault: GuestFault, core: Core, symbols: Symbol
   const { location } = core.registers;
   const address = addressOf(location);
   // Under a limit on address space it may not load, and the fault matters more than the instruction's text.
-  const disassemble = await loadDisassembler().catch(() => undefined);
+  const disassemble = await loadDisassembler(core.cpu.architecture).catch(() => undefined);
   const bytes = core.memory.bytes.subarray(address, address + 4);
   const callers = callSites(core, symbols).map((site) => symbols.describe(site));
   const thumb = (location & 1) === 1;
@@ -24,7 +25,7 @@ export async function reportFault(fault: GuestFault, core: Core, symbols: Symbol
     message: fault.message,
     hint: overflowsStack(fault, core) ? "the stack has probably overflowed" : fault.hint,
     address,
-    instruction: isInstruction ? disassemble?.(bytes, address, thumb).text : undefined,
+    instruction: isInstruction ? disassemble?.(bytes, address, thumb, core.words[Slot.itState]).text : undefined,
     function: symbols.functionAt(address)?.name,
     callChain: [symbols.describe(address), ...callers, ...(callers.length === MAX_FRAMES ? ["..."] : [])],
   };

@@ -55,6 +55,7 @@ test.each(["none", "all"] as const)(
   "a chain goes through Thumb-2 prologues and an exception frame, with native %s",
   async (native) => {
     const { fault } = await runOnce(image, { native });
+    expect(fault!.instruction).toBe("ldreq.w r1, [r0, #4]");
     expect(fault!.callChain).toEqual([
       "wild+0xa",
       "on_svc+0x4",

@@ -89,7 +89,7 @@ test.each([
 ])("with priorityBits %s, BASEPRI keeps %i", async (priorityBits, kept) => {
   const lines = ["24ff movs r4, #255", "f384 msr basepri, r4", "8811", "f3ef mrs r5, basepri", "8511"];
   const options = onBoard({ processors: { cpu: priorityBits ? { priorityBits } : {} } });
-  const simulator = await start(cortexImage({ main: [...lines, ...THUMB_EXIT] }), {}, options);
+  const simulator = await load(cortexImage({ main: [...lines, ...THUMB_EXIT] }), options);
   await simulator.run();
   expect(simulator.readRegister("r5")).toBe(kept);
 });
