@@ -32,6 +32,8 @@ export default typescript.config(
     rules: {
       ...layerRules(layer),
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      // The bundler leaves the members after a computed one without a value.
+      "@typescript-eslint/prefer-literal-enum-member": ["error", { allowBitwiseExpressions: true }],
     },
   })),
   { files: ["iss/**/*.ts"], rules: layerRules("iss", { portable: true }) },

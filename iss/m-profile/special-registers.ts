@@ -5,9 +5,9 @@ import { Mode, SATURATED_BIT } from "../registers.js";
 import { BASE_PRIORITY, HARD_FAULT_PRIORITY, type Nvic } from "./nvic.js";
 import type { Variant } from "./variants.js";
 
-/** They are among the core's words, so that a snapshot of its registers has them. */
+/** The words from `Slot.special` on, so that a snapshot of its registers has them. */
 export const enum Special {
-  exception = Slot.special,
+  exception = 56,
   /** The stack pointer that is not in use. */
   otherStack,
   primask,
