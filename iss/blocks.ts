@@ -19,8 +19,8 @@ const EMPTY_WORDS = 32;
 
 /** The interpreter hands over before a block whose heat has reached a chosen level. Running a block adds one. */
 export const enum Heat {
-  translated = 2 ** 29,
-  trap = 2 ** 30,
+  translated = 1 << 29,
+  trap = 1 << 30,
 }
 
 /** How the value that a block's last instruction gives PC becomes a location. */

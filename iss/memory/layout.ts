@@ -85,7 +85,7 @@ export const enum Slot {
   /** The bits of s0 to s31. */
   float = 64,
   /** No core has both. */
-  cp15 = float,
+  cp15 = 64,
   /** The items that an instruction is about to write, for the `MemorySystem`. */
   written = 96,
   count = 128,
