@@ -43,6 +43,7 @@ const PROGRAMS = [
   { name: "rtos", base: "board", sources: ["rtos", ...RTOS] },
   { name: "rtos", base: "board", sources: ["rtos", "rtos/kernel", "rtos/armv7m"], targets: ["m3", "m4f"] },
   { name: "tick", base: "board", sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
+  { name: "poll", base: "board", targets: ["arm", "m3"] },
   { name: "pipeline-front", base: "board", sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
   { name: "pipeline-back", base: "board", sources: ["pipeline/back.c", ...JPEG_STAGES] },
   { name: "packets", base: "board" },
