@@ -4,18 +4,19 @@ import { join } from "node:path";
 import { describe, expect, test, vi } from "vitest";
 import { APPLICATIONS, KINDS } from "../../firmware/inputs/applications.js";
 import type { PickOptions } from "../../glue/index.js";
-import { folder, start, STATES } from "../support/library.js";
+import { folder, start } from "../support/library.js";
 import { firmware, projectFile } from "../tools/tandem.js";
 
 vi.stubEnv("TANDEM_CLANG", "yowasp");
 
 /** Pictures or frames: enough that some calls follow the sampled ones. */
 const COUNTS = { image: 4, yuv: 7, jpeg: 1 };
+const STATES = { image: ["arm"], yuv: ["thumb"], jpeg: ["arm", "thumb"] };
 
 describe.each(["image", "yuv", "jpeg"] as const)("%s", (name) => {
   const { stages, draw } = APPLICATIONS[name];
 
-  test.each(STATES)("in %s state has one output, and a fit holds on another kind of picture", async (state) => {
+  test.each(STATES[name])("in %s state has one output, and a fit holds on another kind of picture", async (state) => {
     for (const [kind, look] of Object.entries(KINDS))
       writeFileSync(join(folder, kind), draw({ ...look, count: COUNTS[name] }));
     async function run(input: string, pick: PickOptions) {

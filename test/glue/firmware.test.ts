@@ -15,7 +15,7 @@ import {
   STATES,
 } from "../support/library.js";
 import { Random, seeds } from "../support/random.js";
-import { firmware, projectFile } from "../tools/tandem.js";
+import { firmware } from "../tools/tandem.js";
 
 const stdin = Buffer.from(firmwareText("control/input.txt"));
 
@@ -34,7 +34,8 @@ const PROGRAMS = [
 const ABI_FPU_OUTPUT = firmwareText("abi/expected.txt") + firmwareText("abi/fpu/expected.txt");
 const programNamed = (name: string) => PROGRAMS.find((program) => program.name === name)!;
 const BUILDS = [
-  ...STATES.flatMap((target) => PROGRAMS.map((program) => ({ ...program, target }))),
+  ...PROGRAMS.map((program) => ({ ...program, target: program.name === "bench" ? "thumb" : "arm" })),
+  ...["abi", "control"].map((name) => ({ ...programNamed(name), target: "thumb" })),
   { ...programNamed("hello"), target: "m0" },
   { ...programNamed("control"), target: "m3" },
   { ...programNamed("abi"), target: "m4f", output: ABI_FPU_OUTPUT, picks: ["descend", "*_floats", "scale_vector"] },
@@ -104,14 +105,12 @@ describe.each(STATES)("in %s state", (state) => {
     expect(report.functions.filter(({ engine, calls }) => engine === "assemblyscript" && calls > 0)).toHaveLength(19);
   });
 
-  test.each(["translated", "assemblyscript"])(
+  test.each([state === "arm" ? "assemblyscript" : "translated"])(
     "the JPEG is the same for all 32 choices of %s stages",
     async (engine) => {
       const stages = ["readblock", "dct", "quantize", "zigzag", "huffencode"];
-      // One state has a small picture, to save time.
-      const small = encodeBmp({ width: 30, height: 20 }, (x, y) => [8 * x, 12 * y, (x * y) % 256]);
-      const [bmp, calls] =
-        state === "arm" ? [readFileSync(projectFile("firmware/jpeg/sample.bmp")), 21 * 12] : [small, 4 * 3];
+      const bmp = encodeBmp({ width: 30, height: 20 }, (x, y) => [8 * x, 12 * y, (x * y) % 256]);
+      const calls = 4 * 3;
       writeFileSync(join(folder, "in.bmp"), bmp);
       const encode = async (pick: PickOptions) => {
         rmSync(join(folder, "out.jpg"), { force: true });

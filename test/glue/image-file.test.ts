@@ -12,13 +12,13 @@ const hashOf = (spec: ElfSpec) => identify("a", readImage(writeElf(spec)).image)
 test("errors start with the file's name", () => {
   const { root } = folders();
   writeFileSync(join(root, "empty"), "");
-  writeFileSync(join(root, "v5"), writeElf({ ...plain, attributes: { 6: 4 } }));
+  writeFileSync(join(root, "v6"), writeElf({ ...plain, attributes: { 6: 6 } }));
   const causes = {
     missing: "no such file",
     ".": "it is a folder",
     empty: "the file is empty",
     "empty/a": "a part of the path is not a folder",
-    v5: "the architecture ARMv5TE",
+    v6: "the architecture ARMv6 is not supported",
   };
   for (const [name, cause] of Object.entries(causes)) {
     expect(() => readImage(join(root, name))).toThrow(InputError);

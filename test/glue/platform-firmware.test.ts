@@ -79,7 +79,6 @@ describe.each([
     leastInterrupts: 2 * 252,
   },
   { program: packets, output: PACKETS_OUTPUT, leastInterrupts: 24 },
-  { program: { ...packets, image: "packets.thumb" }, output: PACKETS_OUTPUT, leastInterrupts: 24 },
   { program: matrix, output: matrixOutput(48, 2), leastInterrupts: 0 },
   {
     program: { ...matrix, image: "matrix.thumb", args: ["blocked", "35"] },

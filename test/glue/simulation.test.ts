@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { InputError, load, type Simulator } from "../../glue/index.js";
+import { InputError, load } from "../../dist/index.js";
+import type { Simulator } from "../../glue/index.js";
 import { machineCode } from "../support/encoder.js";
 import { start } from "../support/library.js";
 import { EXIT, IMAGE_START, smallImage } from "../support/small-image.js";

@@ -1,9 +1,10 @@
-/** The library, with the guest's output captured. */
+/** The library as it is shipped, which is also several times as fast as its sources, with the guest's output captured. */
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, vi } from "vitest";
-import { load, type LoadOptions, type PickOptions, type RunOptions } from "../../glue/index.js";
+import { load } from "../../dist/index.js";
+import type { LoadOptions, PickOptions, RunOptions } from "../../glue/index.js";
 import { projectFile } from "../tools/tandem.js";
 
 /** Lasts for one file of tests, as do the compiled equivalents in it. */
