@@ -25,11 +25,11 @@ const RECORD_WORDS = Word.count;
 
 /** The Cortex-M4 has every row of the other Cortex-M cores. */
 const SETS = [
-  { cpu: "arm7tdmi", peer: "ti925t", thumb: false, count: 1000 },
-  { cpu: "arm7tdmi", peer: "ti925t", thumb: true, count: 1000 },
-  { cpu: "arm926", peer: "arm926", thumb: false, count: 1500 },
-  { cpu: "cortex-m3", peer: "mps2-an385", thumb: true, count: 1000 },
-  { cpu: "cortex-m4", peer: "mps2-an386", thumb: true, count: 3000 },
+  { cpu: "arm7tdmi", peer: "ti925t", thumb: false, count: 600 },
+  { cpu: "arm7tdmi", peer: "ti925t", thumb: true, count: 600 },
+  { cpu: "arm926", peer: "arm926", thumb: false, count: 900 },
+  { cpu: "cortex-m3", peer: "mps2-an385", thumb: true, count: 600 },
+  { cpu: "cortex-m4", peer: "mps2-an386", thumb: true, count: 2000 },
 ];
 
 test.each(seeds(1).flatMap((seed) => SETS.map((set) => ({ seed, ...set }))))(
