@@ -1,5 +1,6 @@
 // Builds the committed files of firmware/. With --check, only says which of them differ from their sources.
 import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -28,6 +29,7 @@ const TARGETS = {
 const ARM7 = ["arm", "thumb"];
 const JPEG_STAGES = ["jpeg/stages.c", "jpeg/tables.c"];
 const RTOS = ["rtos/kernel", "rtos/arm7"];
+const WORKLOADS = ["bench/numbers.c", "bench/search.c", "bench/structures.c"];
 
 /** `sources` are files, or folders whose headers can then be included too. The default is the folder `name`. */
 const PROGRAMS = [
@@ -35,14 +37,16 @@ const PROGRAMS = [
   { name: "jpeg", targets: [...ARM7, "v5te", "m3", "m4f"] },
   { name: "image" },
   { name: "yuv" },
-  { name: "bench", targets: [...ARM7, "m3", "m4f"] },
+  { name: "bench", targets: [...ARM7, "m0", "m3", "m4f"] },
   { name: "control", targets: [...ARM7, "m3"] },
   { name: "abi", targets: [...ARM7, "m4f"] },
   { name: "calls", targets: [...ARM7, "m3"] },
   { name: "stubs", targets: ["arm"] },
   { name: "rtos", base: "board", sources: ["rtos", ...RTOS] },
   { name: "rtos", base: "board", sources: ["rtos", "rtos/kernel", "rtos/armv7m"], targets: ["m3", "m4f"] },
-  { name: "tick", base: "board", sources: ["tick", "bench/numbers.c", "bench/search.c", "bench/structures.c"] },
+  { name: "tick", base: "board", sources: ["tick", ...WORKLOADS] },
+  { name: "slices", base: "board", sources: ["slices", ...RTOS, ...WORKLOADS], targets: ["arm"] },
+  { name: "slices", base: "board", sources: ["slices", "rtos/kernel", "rtos/armv7m", ...WORKLOADS], targets: ["m3"] },
   { name: "poll", base: "board", targets: ["arm", "m3"] },
   { name: "pipeline-front", base: "board", sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
   { name: "pipeline-back", base: "board", sources: ["pipeline/back.c", ...JPEG_STAGES] },
@@ -82,12 +86,31 @@ function inputsFrom(path, variants) {
   return [...folders.reverse().map((folder) => `-I${folder}`), ...new Map(files).values()];
 }
 
-function buildImage({ name, paths, variants, flags }, scratch) {
-  const output = join(scratch, name);
-  const inputs = paths.flatMap((path) => inputsFrom(path, variants));
-  const gcc = spawnSync(COMPILER, [...FLAGS, ...flags, ...inputs, "-o", output], { cwd: root, stdio: "inherit" });
+function runCompiler(name, args) {
+  const gcc = spawnSync(COMPILER, [...FLAGS, ...args], { cwd: root, stdio: "inherit" });
   if (gcc.error) throw new Error(`cannot run ${COMPILER}; on Debian, install gcc-arm-none-eabi`);
   if (gcc.status !== 0) throw new Error(`${name} does not build`);
+}
+
+/** Compiling the runtime anew for each image would take most of the time. */
+function runtimeObjects({ variants, flags }, scratch) {
+  const inputs = inputsFrom("runtime", variants);
+  const options = [...flags.filter((flag) => !/^-(T|Wl)/.test(flag)), ...inputs.filter((each) => !isSource(each))];
+  return inputs.map((input) => {
+    if (!isSource(input)) return input;
+    const object = join(scratch, `${createHash("sha1").update(`${options} ${input}`).digest("hex")}.o`);
+    if (!existsSync(object)) runCompiler(input, [...options, "-c", input, "-o", object]);
+    return object;
+  });
+}
+
+function buildImage(image, scratch) {
+  const { name, paths, variants, flags } = image;
+  const output = join(scratch, name);
+  const inputs = paths.flatMap((path) =>
+    path === "runtime" ? runtimeObjects(image, scratch) : inputsFrom(path, variants),
+  );
+  runCompiler(name, [...flags, ...inputs, "-o", output]);
   return readFileSync(output);
 }
 
