@@ -53,7 +53,7 @@ test("calibration reaches the time without going far beyond", () => {
     fc.integer({ min: 1, max: 1e6 }),
     (startMs, stepUs) => {
       const secondsFor = (repeats: number) => startMs / 1e3 + (repeats * stepUs) / 1e6;
-      const repeats = calibrate(secondsFor, 3, "app.elf");
+      const repeats = calibrate(secondsFor, 3, "app.elf")(3);
       expect(secondsFor(repeats)).toBeGreaterThanOrEqual(3);
       expect(secondsFor(repeats - 1)).toBeLessThan(3.31);
     },

@@ -1,91 +1,97 @@
-import { Command } from "commander";
-import { cpus } from "node:os";
-import { basename, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { readImage } from "../../glue/image-file.js";
-import { InputError } from "../../glue/inspect.js";
-import { parseCount, parseSeconds } from "../../glue/units.js";
-import { parseList, valueOption } from "../cli/options.js";
-import { runProgram } from "../cli/program.js";
-import { counted, formatCount, formatMeasure, formatSeconds } from "../output/format.js";
-import { print, tell } from "../output/streams.js";
-import { type Column, renderTable } from "../output/table.js";
-import { geometricMean } from "../statistics.js";
-import { type BenchRow, type BenchSettings, INTERPRETER_WORK_DIVISOR, measureImage } from "./measure.js";
-import type { Mode } from "./processes.js";
+import { Argument } from "commander";
+import { existsSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { InputError } from "../../glue/index.js";
+import { parseSeconds } from "../../glue/units.js";
+import { valueOption } from "../cli/options.js";
+import { tell } from "../output/streams.js";
+import { runStudy, type StudySettings } from "../study/command.js";
+import { markdownTable, plainText, type Row } from "../study/markdown.js";
+import { classic, cortexM, large, short } from "./against-qemu.js";
+import { hello, polling, tenfold } from "./costs.js";
+import { bundledGuest, type Guest, readGuest } from "./guests.js";
+import { hostCompiled } from "./host-compiled.js";
+import { interpreter, rp2040js } from "./interpreter.js";
+import { Bench } from "./measure.js";
+import { Missing } from "./processes.js";
+import { rtos } from "./rtos.js";
+import type { Target } from "./target.js";
 
-const MODES: Mode[] = ["auto", "none", "all"];
-const OWN_IMAGES = ["arm", "thumb"].map((state) => new URL(`../firmware/images/bench.${state}.elf`, import.meta.url));
+const TARGETS = { classic, "cortex-m": cortexM, large, rtos, short, hello, interpreter, rp2040js, polling, tenfold };
+const OWN_IMAGES = ["arm", "thumb", "m0", "m3", "m4f"].map((target) => `bench.${target}`);
+const SMALL_DIVISOR = 10;
 
-const COLUMNS: Column<BenchRow>[] = [
-  { title: "image", cell: ({ image }) => basename(image), align: "left" },
-  { title: "--native", cell: ({ mode }) => mode, align: "left" },
-  { title: "repeats", cell: ({ repeats }) => formatCount(repeats) },
-  { title: "QEMU", cell: ({ qemuSeconds }) => formatSeconds(qemuSeconds) },
-  { title: "Tandem", cell: ({ seconds }) => formatSeconds(seconds) },
-  { title: "speed", cell: (row) => formatSpeed(speedOf(row)) },
-  { title: "peak memory", cell: ({ peakBytes }) => formatMegabytes(peakBytes) },
-  { title: "output", cell: ({ outputMatches }) => (outputMatches ? "same" : "DIFFERS"), align: "left" },
-];
+interface Settings extends StudySettings {
+  operands: string[];
+  seconds: number;
+  large?: Guest;
+  sources?: string;
+}
 
-await runProgram(new Command("npm run bench --"), (program) => {
-  const modesHelp = `values of --native, from ${MODES.join(", ")}`;
-  program
-    .description("Times whole processes of Tandem beside QEMU. The status is 1 if their outputs differ.")
-    .argument("[images...]", "programs whose first argument is a repeat count; default: the bundled benchmark")
-    .addOption(valueOption("--modes <list>", modesHelp, parseModes).default(["auto", "none"], "auto,none"))
-    .addOption(
-      valueOption("--seconds <time>", "repeat each program until QEMU needs this long", parseSeconds).default(3),
-    )
-    .addOption(valueOption("--runs <count>", "each time is the median of this many runs", parseCount).default(3))
-    .action(bench);
+interface Context {
+  bench: Bench;
+  verdicts: Row[];
+}
+
+await runStudy<Settings, Context>({
+  script: "bench",
+  description: "Measures Tandem against its speed targets, and prints Markdown. The status is 1 if a run goes wrong.",
+  page: "docs/performance.md",
+  operands: new Argument("[images...]", "programs whose first argument is a repeat count; default: the bundled bench"),
+  options: [
+    valueOption("--large <image>", "such a program with about 1 MB of code", (path) => readGuest(userPath(path))),
+    valueOption("--sources <folder>", "holds NAME.c or NAME.cpp for an image NAME.*.elf", parseFolder),
+    valueOption("--seconds <time>", "repeat each program until QEMU needs this long", parseSeconds).default(3),
+  ],
+  methodOptions: ({ seconds }) => [`--seconds ${seconds}`],
+  parts: {
+    ...Object.fromEntries(Object.entries(TARGETS).map(([name, target]) => [name, partFor(target)])),
+    host: async ({ bench }) => {
+      const rows = attempt(() => hostCompiled(bench));
+      return typeof rows === "string" ? [`Not measured: ${rows}.`] : markdownTable(rows);
+    },
+  },
+  summary: { name: "targets", rows: ({ verdicts }) => verdicts },
+  begin({ operands, seconds, small, runs, large, sources }, folder) {
+    const guests = operands.length > 0 ? operands.map(userPath).map(readGuest) : OWN_IMAGES.map(bundledGuest);
+    const bench = new Bench(guests, small ? seconds / SMALL_DIVISOR : seconds, runs, folder, { large, sources });
+    return { bench, verdicts: [] };
+  },
 });
 
-function bench(paths: string[], settings: BenchSettings): void {
-  // npm runs scripts in the package's folder, and says where the user was.
-  const given = paths.map((path) => resolve(process.env.INIT_CWD ?? ".", path));
-  const images = given.length > 0 ? given : OWN_IMAGES.map((url) => fileURLToPath(url));
-  for (const image of images) readImage(image);
-  const rows = images.flatMap((image, index) => {
-    tell(`timing ${basename(image)} (${index + 1} of ${images.length})`);
-    return measureImage(image, settings);
-  });
-  if (rows.some(({ outputMatches }) => !outputMatches)) process.exitCode = 1;
-
-  const byMode = settings.modes.map((mode) => rows.filter((row) => row.mode === mode));
-  print([...renderTable(COLUMNS, byMode.flat()), "", ...byMode.map(summarise), "", ...describeMethod(settings)]);
+function partFor({ work, target, measure }: Target): (context: Context) => Promise<string[]> {
+  return async ({ bench, verdicts }) => {
+    const finding = attempt(() => measure(bench));
+    if (typeof finding === "string") {
+      verdicts.push({ Work: work, Measured: finding, Target: target, Result: "not measured" });
+      return [`Not measured: ${finding}.`];
+    }
+    verdicts.push({ Work: work, Measured: finding.measured, Target: target, Result: finding.met ? "met" : "missed" });
+    return markdownTable(finding.details);
+  };
 }
 
-function summarise(rows: BenchRow[]): string {
-  const speed = formatSpeed(geometricMean(rows.map(speedOf)));
-  const memory = formatMegabytes(Math.max(...rows.map(({ peakBytes }) => peakBytes)));
-  return `--native ${rows[0].mode}: geometric mean ${speed} of QEMU's speed, peak memory ${memory}`;
+/** Gives the reason in place of a result, so that one row cannot cost the minutes spent on the others. */
+function attempt<Result extends object>(measure: () => Result): Result | string {
+  try {
+    return measure();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    if (!(error instanceof Missing)) {
+      tell(error.message);
+      process.exitCode = 1;
+    }
+    return plainText(error.message);
+  }
 }
 
-function describeMethod({ modes, runs }: BenchSettings): string[] {
-  const scaling = `--native none runs 1/${INTERPRETER_WORK_DIVISOR} of the repeats; QEMU's time is scaled to that count.`;
-  return [
-    `Whole processes, median of ${counted(runs, "run")}; Node ${process.version} on ${cpus()[0]?.model ?? process.arch}.`,
-    ...(modes.includes("none") ? [scaling] : []),
-  ];
+/** npm runs scripts in the package's folder, and says where the user was. */
+function userPath(path: string): string {
+  return resolve(process.env.INIT_CWD ?? ".", path);
 }
 
-function parseModes(text: string): Mode[] {
-  return [...new Set(parseList(text))].map((name) => {
-    const mode = MODES.find((candidate) => candidate === name);
-    if (!mode) throw new InputError(`"${name}" is not one of ${MODES.join(", ")}`);
-    return mode;
-  });
-}
-
-function speedOf({ qemuSeconds, seconds }: BenchRow): number {
-  return qemuSeconds / seconds;
-}
-
-function formatSpeed(ratio: number): string {
-  return ratio < 0.2 ? `1/${formatMeasure(1 / ratio)}` : `${formatMeasure(ratio)}x`;
-}
-
-function formatMegabytes(bytes: number): string {
-  return `${formatCount(bytes / 1e6)} MB`;
+function parseFolder(path: string): string {
+  if (!existsSync(userPath(path)) || !statSync(userPath(path)).isDirectory())
+    throw new InputError(`${path} is not a folder`);
+  return userPath(path);
 }

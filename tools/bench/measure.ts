@@ -1,61 +1,79 @@
-import { InputError } from "../../glue/inspect.js";
-import { median } from "../statistics.js";
-import { type Mode, runQemu, runTandem } from "./processes.js";
+/** The measurements that several rows share. Each is made once. */
+import { InputError } from "../../glue/index.js";
+import { tell } from "../output/streams.js";
+import type { Guest } from "./guests.js";
+import { inTurns, medianSeconds, type ProcessRun, requireSameOutput } from "./processes.js";
+import { runQemu, runTandem, type TandemRun } from "./processes.js";
 
-/** The interpreter would take minutes over what QEMU does in seconds, so it gets a part of the work. */
-export const INTERPRETER_WORK_DIVISOR = 10;
 /** The guest reads its repeat count as an `int`. */
-const maxRepeats = 2 ** 31 - 1;
+const MAX_REPEATS = 2 ** 31 - 1;
+/** Calibration stops at a run whose repeats add this share of the time that is wanted. */
+const PROBE_SHARE = 0.1;
+/** So that few runs fall short. */
+const MARGIN = 1.05;
 
-export interface BenchSettings {
-  modes: Mode[];
-  /** How long QEMU must need. */
-  seconds: number;
-  runs: number;
-}
-
-export interface BenchRow {
-  image: string;
-  mode: Mode;
+export interface Comparison {
+  guest: Guest;
   repeats: number;
-  /** Scaled to `repeats`. */
-  qemuSeconds: number;
-  seconds: number;
-  peakBytes: number;
-  outputMatches: boolean;
+  qemu: ProcessRun[];
+  tandem: TandemRun[];
 }
 
-/** Takes turns between QEMU and the modes, so that a change in the machine's load hits them all. */
-export function measureImage(image: string, { modes, seconds, runs }: BenchSettings): BenchRow[] {
-  const fullRepeats = calibrate((repeats) => runQemu(image, repeats).seconds, seconds, image);
-  const repeatsOf = (mode: Mode): number => Math.ceil(fullRepeats / (mode === "none" ? INTERPRETER_WORK_DIVISOR : 1));
-  const rounds = Array.from({ length: runs }, () => ({
-    qemu: runQemu(image, fullRepeats),
-    tandem: modes.map((mode) => runTandem(image, repeatsOf(mode), mode)),
-  }));
-  return modes.map((mode, index) => {
-    const repeats = repeatsOf(mode);
-    const expected = repeats === fullRepeats ? rounds[0].qemu : runQemu(image, repeats);
-    const ours = rounds.map(({ tandem }) => tandem[index]);
-    return {
-      image,
-      mode,
-      repeats,
-      qemuSeconds: (median(rounds.map(({ qemu }) => qemu.seconds)) * repeats) / fullRepeats,
-      seconds: median(ours.map((run) => run.seconds)),
-      peakBytes: Math.max(...ours.map((run) => run.peakBytes)),
-      outputMatches: ours.every(({ output }) => output === expected.output),
-    };
-  });
-}
+export const speedOf = ({ qemu, tandem }: Comparison): number => medianSeconds(qemu) / medianSeconds(tandem);
 
-/** A repeat count for which `secondsFor` has given at least `targetSeconds`. */
-export function calibrate(secondsFor: (repeats: number) => number, targetSeconds: number, image: string): number {
-  for (let repeats = 1; repeats <= maxRepeats;) {
-    const seconds = secondsFor(repeats);
-    if (seconds >= targetSeconds) return repeats;
-    // Aiming a little high saves creeping up on the target; short runs are mostly start-up and say little.
-    repeats = Math.ceil(repeats * Math.min(20, (1.1 * targetSeconds) / seconds));
+export class Bench {
+  private readonly calibrations = new Map<Guest, (seconds: number) => number>();
+  private readonly comparisons = new Map<Guest, Comparison>();
+
+  constructor(
+    readonly guests: Guest[],
+    /** How long QEMU needs for a run of full length. */
+    readonly seconds: number,
+    readonly runs: number,
+    readonly folder: string,
+    readonly given: { large?: Guest; sources?: string },
+  ) {}
+
+  /** The count for which QEMU needs that share of the full length. */
+  repeatsFor(guest: Guest, share = 1): number {
+    const secondsFor = (repeats: number): number => runQemu(guest, [repeats]).seconds;
+    if (!this.calibrations.has(guest)) this.calibrations.set(guest, calibrate(secondsFor, this.seconds, guest.name));
+    return this.calibrations.get(guest)!(share * this.seconds);
   }
-  throw new InputError(`${image} does not run longer when its first argument grows, so it cannot be timed`);
+
+  compare(guest: Guest, repeats: number): Comparison {
+    tell(`timing ${guest.name} ${repeats}`);
+    const [qemu, tandem] = inTurns(
+      this.runs,
+      () => runQemu(guest, [repeats]),
+      () => runTandem(guest, [repeats]),
+    );
+    requireSameOutput(guest, [...qemu, ...tandem]);
+    return { guest, repeats, qemu, tandem };
+  }
+
+  atFullLength(guest: Guest): Comparison {
+    if (!this.comparisons.has(guest)) this.comparisons.set(guest, this.compare(guest, this.repeatsFor(guest)));
+    return this.comparisons.get(guest)!;
+  }
+}
+
+/** Gives the repeat count for a time near `targetSeconds` or below, from a line through two much shorter runs. */
+export function calibrate(
+  secondsFor: (repeats: number) => number,
+  targetSeconds: number,
+  name: string,
+): (seconds: number) => number {
+  const onceSeconds = secondsFor(1);
+  if (onceSeconds >= targetSeconds) return () => 1;
+  const probeSeconds = PROBE_SHARE * targetSeconds;
+  for (let extra = 1; extra < MAX_REPEATS;) {
+    const addedSeconds = secondsFor(1 + extra) - onceSeconds;
+    if (addedSeconds >= probeSeconds) {
+      return (seconds) => 1 + Math.max(0, Math.ceil((extra * (MARGIN * seconds - onceSeconds)) / addedSeconds));
+    }
+    // A very short run is mostly start-up and says little.
+    extra = Math.ceil((extra * 1.5 * probeSeconds) / Math.max(addedSeconds, probeSeconds / 10));
+  }
+  throw new InputError(`${name} does not run longer when its first argument grows, so it cannot be timed`);
 }

@@ -1,62 +1,108 @@
-/** Timing whole processes of QEMU and of Tandem. */
+/** Timing whole processes of Tandem and its peers. */
 import { spawnSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { readImage } from "../../glue/image-file.js";
-import { InputError } from "../../glue/inspect.js";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { InputError, type RunReport } from "../../glue/index.js";
+import { median } from "../statistics.js";
+import { projectFile } from "../study/command.js";
+import type { Guest } from "./guests.js";
 
-export type Mode = "auto" | "none" | "all";
+/** An input or a peer is not there. That is no failure. */
+export class Missing extends InputError {}
 
 export interface ProcessRun {
   seconds: number;
-  /** What the guest printed, without its own count of cycles, which in QEMU is host time. */
-  output: string;
+  stdout: string;
+  stderr: string;
 }
 
-/** Relative to the bundle in dist/. */
-const tandem = fileURLToPath(new URL("../bin/tandem.js", import.meta.url));
+export interface TandemRun extends ProcessRun {
+  peakBytes: number;
+  /** The CPU time of all threads but the main one, where the host tells it. */
+  backgroundSeconds?: number;
+}
 
-/** Node cannot ask for a child's peak memory, so the child writes it, in KiB, to descriptor 3. */
-const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(
-  `import { writeSync } from "node:fs";
-  process.on("exit", () => writeSync(3, process.resourceUsage().maxRSS + "\\n"));`,
-)}`;
+interface TandemOptions {
+  options?: string[];
+  nodeOptions?: string[];
+  env?: NodeJS.ProcessEnv;
+}
 
-/** A Cortex-M image starts from its vector table, which only the system emulator reads. */
-const QEMU_BOARDS: Record<string, string | undefined> = {
-  "ARMv6-M": "mps2-an385",
-  "ARMv7-M": "mps2-an385",
-  "ARMv7E-M": "mps2-an386",
+const PACKAGES: Record<string, string | undefined> = {
+  "qemu-arm": "qemu-user",
+  "qemu-system-arm": "qemu-system-arm",
+  cc: "gcc",
+  "c++": "g++",
 };
 
-export function runQemu(image: string, repeats: number): ProcessRun {
-  const board = QEMU_BOARDS[readImage(image).image.architecture ?? ""];
-  if (!board) return runProcess("qemu-arm", [image, String(repeats)], `qemu-arm on ${image}`);
-  const semihosting = `enable=on,arg=image,arg=${repeats}`;
-  const args = ["-M", board, "-display", "none", "-semihosting-config", semihosting, "-kernel", image];
-  return runProcess("qemu-system-arm", args, `qemu-system-arm on ${image}`);
+export function runQemu(guest: Guest, args: (string | number)[], options: string[] = []): ProcessRun {
+  if (!guest.board) return runProcess("qemu-arm", [guest.path, ...args.map(String)], `qemu-arm on ${guest.name}`);
+  const semihosting = ["enable=on", ...["image", ...args].map((arg) => `arg=${arg}`)].join(",");
+  const machine = ["-M", guest.board, "-display", "none", "-audiodev", "none,id=silent", ...options];
+  const command = [...machine, "-semihosting-config", semihosting, "-kernel", guest.path];
+  return runProcess("qemu-system-arm", command, `qemu-system-arm on ${guest.name}`);
 }
 
-export function runTandem(image: string, repeats: number, mode: Mode): ProcessRun & { peakBytes: number } {
-  const args = ["--import", REPORT_MEMORY, tandem, "run", image, "--native", mode, "--quiet", "--", String(repeats)];
-  const { extra, ...run } = runProcess(process.execPath, args, `--native ${mode} on ${image}`);
-  return { ...run, peakBytes: 1024 * Math.max(...extra.split("\n").map(Number)) };
+export function runTandem(guest: Guest, args: (string | number)[], given: TandemOptions = {}): TandemRun {
+  const node = ["--require", projectFile("tools/bench/usage-at-exit.cjs"), ...(given.nodeOptions ?? [])];
+  const command = [...node, ...tandemCommand(guest, given.options), "--", ...args.map(String)];
+  const { usage, ...run } = runProcess(process.execPath, command, `Tandem on ${guest.name}`, given.env);
+  // Worker threads write a line too. The main thread ends last.
+  return { ...run, ...JSON.parse(usage.trimEnd().split("\n").at(-1)!) };
 }
 
-function runProcess(command: string, args: string[], label: string): ProcessRun & { extra: string } {
+/** What Node is given. */
+export function tandemCommand({ path }: Guest, options: string[] = []): string[] {
+  return [projectFile("bin/tandem.js"), "run", path, "--quiet", ...options];
+}
+
+export function reportOf(folder: string, guest: Guest, args: (string | number)[], given: TandemOptions): RunReport {
+  const path = join(folder, "report.json");
+  runTandem(guest, args, { ...given, options: [...(given.options ?? []), "--report", path] });
+  return JSON.parse(readFileSync(path, "utf8"));
+}
+
+export function runProcess(
+  command: string,
+  args: string[],
+  label: string,
+  env?: NodeJS.ProcessEnv,
+): ProcessRun & { usage: string } {
   const startMs = performance.now();
   const { error, status, signal, output } = spawnSync(command, args, {
     stdio: ["ignore", "pipe", "pipe", "pipe"],
+    env: { ...process.env, ...env },
     encoding: "latin1",
     maxBuffer: 256 << 20,
   });
   const seconds = (performance.now() - startMs) / 1000;
-  if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT") {
-    throw new InputError(`cannot find ${command}; on Debian, install qemu-user and qemu-system-arm`);
+  // Ctrl-C reaches the child too, and our own handler cannot run between synchronous calls.
+  if (signal === "SIGINT" || status === 130) process.exit(130);
+  if ((error as NodeJS.ErrnoException | undefined)?.code === "ENOENT" && PACKAGES[command]) {
+    throw new Missing(`cannot find ${command}; on Debian, install ${PACKAGES[command]}`);
   }
   if (error) throw new InputError(`${label} failed: ${error.message}`);
-  const [, stdout, stderr, extra] = output as string[];
+  const [, stdout, stderr, usage] = output as string[];
   if (status !== 0) {
     throw new InputError(`${label} ended with ${signal ?? `status ${status}`}: ${(stderr || stdout).split("\n")[0]}`);
   }
-  return { seconds, output: JSON.stringify([stdout, stderr].map((text) => text.replace(/^cycles .*\n/gm, ""))), extra };
+  return { seconds, stdout, stderr, usage };
+}
+
+/** Gives the results of each. They take turns, so that a change in the machine's load hits both. */
+export function inTurns<First, Second>(runs: number, first: () => First, second: () => Second): [First[], Second[]] {
+  const pairs = Array.from({ length: runs }, () => [first(), second()] as const);
+  return [pairs.map((pair) => pair[0]), pairs.map((pair) => pair[1])];
+}
+
+export const medianSeconds = (runs: ProcessRun[]): number => median(runs.map(({ seconds }) => seconds));
+
+/** Compares stdout, apart from the guest's own counts of time, in which simulators differ. */
+export function haveSameOutput(runs: ProcessRun[]): boolean {
+  return new Set(runs.map(({ stdout }) => stdout.replace(/^(cycles|ticks) .*\n/gm, ""))).size === 1;
+}
+
+/** A time means nothing if the work was not done. */
+export function requireSameOutput({ name }: Guest, runs: ProcessRun[]): void {
+  if (!haveSameOutput(runs)) throw new InputError(`the outputs of ${name} differ`);
 }
