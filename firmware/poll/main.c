@@ -14,13 +14,13 @@ static void count_tick(void) {
   ticks++;
 }
 
-OPAQUE static void poll_flag(uint32_t milliseconds) {
+OPAQUE static void await_ticks(uint32_t count, uint32_t period_us) {
   interrupt_attach(TIMER0_INTERRUPT, count_tick);
-  timer_start_periodic(TIMER0, 1000);
+  timer_start_periodic(TIMER0, period_us);
 #ifndef CORE_HZ
   interrupts_enable();
 #endif
-  while (ticks < milliseconds) continue;
+  while (ticks < count) continue;
 }
 
 /* The timer's period is longer than the wait, so it never interrupts. */
@@ -32,11 +32,12 @@ OPAQUE static void poll_timer(uint32_t milliseconds) {
 
 int main(int argc, char **argv) {
   int milliseconds = argc > 2 ? parse_count(argv[2]) : 1000;
-  bool is_flag = argc > 1 && strcmp(argv[1], "flag") == 0, is_timer = argc > 1 && strcmp(argv[1], "timer") == 0;
-  if (argc > 3 || !(is_flag || is_timer) || milliseconds < 0 || milliseconds > MAX_MILLISECONDS)
-    fail("usage: poll flag|timer [MILLISECONDS], up to %d", MAX_MILLISECONDS);
-  (is_flag ? poll_flag : poll_timer)(milliseconds);
+  const char *kind = argc > 1 && argc < 4 && milliseconds > 0 && milliseconds <= MAX_MILLISECONDS ? argv[1] : "";
+  if (strcmp(kind, "flag") == 0) await_ticks(1, 1000 * milliseconds);
+  else if (strcmp(kind, "ticks") == 0) await_ticks(milliseconds, 1000);
+  else if (strcmp(kind, "timer") == 0) poll_timer(milliseconds);
+  else fail("usage: poll flag|ticks|timer [MILLISECONDS], from 1 to %d", MAX_MILLISECONDS);
   timer_stop(TIMER0);
-  uart_printf("polled a %s for %d ms\n", argv[1], milliseconds);
+  uart_printf("polled the %s for %d ms\n", kind, milliseconds);
   return 0;
 }

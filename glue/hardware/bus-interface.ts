@@ -1,14 +1,27 @@
 import type { Core } from "../../iss/core.js";
 import { printable } from "../../iss/elf/printable.js";
-import { AccessBits, countOf, ownCyclesOf, STALLED, widthOf } from "../../iss/memory/access.js";
+import {
+  AccessBits,
+  countOf,
+  ownCyclesOf,
+  describeAccess,
+  STALLED,
+  widthOf,
+  type WordRange,
+} from "../../iss/memory/access.js";
 import { Slot } from "../../iss/memory/layout.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { AddressMap } from "../../kernel/hardware/bus/address-map.js";
 import type { Master } from "../../kernel/hardware/bus/bus.js";
 import { Payload } from "../../kernel/hardware/transport.js";
+import { MAX_DELAY_PS } from "../../kernel/sldl/agenda.js";
+import { cyclesPerPhase } from "../../kernel/sldl/clock.js";
 import type { CoreWrapper } from "../machine/core-wrapper.js";
 import type { Wrapper } from "../machine/wrapper.js";
 import type { Seat } from "./assemble.js";
+
+/** So many reads of one address in a row suggest a polling loop, and then each doubling. */
+const POLLING_READS = 128;
 
 /**
  * A core as a master of the bus. An instruction's first cycle is the address phase, and each item has one more; what
@@ -24,6 +37,9 @@ export class BusInterface {
   private failure: unknown = undefined;
   private addedCycles = 0;
   private ownCycles = 0;
+  private lastAddress = 0;
+  private repeats = 0;
+  private suspectRepeats = POLLING_READS;
 
   constructor(
     private readonly owner: CoreWrapper,
@@ -44,7 +60,31 @@ export class BusInterface {
       this.fill(address, access);
       if (!this.attempt(access, () => this.transportAtOnce(cycles))) return this.request(access, cycles);
     }
-    return this.finish(access);
+    const addedCycles = this.finish(access);
+    if (addedCycles === STALLED || !this.seemsPolled(address)) return addedCycles;
+    this.owner.processor.polls.lookSoon();
+    return addedCycles + this.core.endEngineBy(cycles);
+  }
+
+  get phaseCycles(): number {
+    return this.wrapper.sync.quantum ? 1 : cyclesPerPhase(this.owner.edges.hz, this.busClockHz);
+  }
+
+  /** These two are those of a `PolledSystem`. */
+  foresee(address: number, untilCycles: number): WordRange | undefined {
+    const { owner, wrapper } = this;
+    const mapping = this.map.find(address);
+    if (!mapping || owner.onTransaction || this.answered) return undefined;
+    if (!wrapper.sync.quantum && (!this.master.allowsShortcut || this.phaseCycles === Infinity)) return undefined;
+    // During a quantum the kernel's time stands still.
+    const spanPs = wrapper.sync.quantum ? 0 : Math.max(0, owner.edges.psUntil(untilCycles));
+    if (spanPs >= MAX_DELAY_PS) return undefined;
+    return mapping.target.foresee?.(address - (address & 3) - mapping.baseAddress, this.payload.core, spanPs);
+  }
+
+  countReads(address: number, widthBytes: number, count: number): void {
+    this.fill(address, describeAccess("read", widthBytes));
+    this.master.countSkipped(this.payload, count);
   }
 
   /** For memory whose time the caches tell. */
@@ -55,6 +95,17 @@ export class BusInterface {
       this.addedCycles = 0;
     }
     return this.finish(access);
+  }
+
+  private seemsPolled(address: number): boolean {
+    if (address !== this.lastAddress || this.payload.command !== "read") {
+      this.lastAddress = address;
+      this.repeats = 0;
+      this.suspectRepeats = POLLING_READS;
+    }
+    if (++this.repeats < this.suspectRepeats) return false;
+    this.suspectRepeats *= 2;
+    return true;
   }
 
   private fill(address: number, access: number): void {

@@ -31,6 +31,11 @@ export class BusMemory implements Target {
     }
     return "ok";
   }
+
+  foresee(offset: number): [number, number] {
+    const word = this.memory.words[(this.region.baseAddress + offset) / 4] >>> 0;
+    return [word, word];
+  }
 }
 
 function itemsOf({ bytes, halfwords, words }: TargetMemory, widthBytes: number): Uint8Array | Uint16Array | Int32Array {

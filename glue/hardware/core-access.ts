@@ -7,6 +7,7 @@ import {
   STALLED,
   widthOf,
   type MemorySystem,
+  type PolledSystem,
 } from "../../iss/memory/access.js";
 import { PAGE_BITS, PageFlag } from "../../iss/memory/layout.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
@@ -25,6 +26,8 @@ export class CoreAccess implements MemorySystem {
   caches: CachePort | undefined = undefined;
   /** Whether another core uses or watches one of the caches, so that the order of their misses matters. */
   hasRivals = false;
+  readonly polling: PolledSystem;
+  private cacheLookUps = 0;
   private readonly processor: Processor;
   private readonly core: Core;
 
@@ -37,6 +40,15 @@ export class CoreAccess implements MemorySystem {
   ) {
     this.processor = wrapper.processor;
     this.core = wrapper.processor.core;
+    this.polling = {
+      foresee: (address, untilCycles) =>
+        this.core.memory.pageFlags[address >>> PAGE_BITS] & PageFlag.cached
+          ? undefined
+          : bus.foresee(address, untilCycles),
+      countReads: (address, widthBytes, count) => bus.countReads(address, widthBytes, count),
+      phaseCycles: bus.phaseCycles,
+      cacheLookUps: () => this.cacheLookUps,
+    };
   }
 
   access(address: number, access: number, cyclesLeft: number): number {
@@ -90,6 +102,7 @@ export class CoreAccess implements MemorySystem {
 
   private reference(reference: Reference, address: number, space: number, cycles: number): number {
     const { accessLog } = this.wrapper;
+    this.cacheLookUps++;
     if (!accessLog || this.processor.calls.frozenAtCycles !== undefined)
       return this.caches!.access(reference, address, space);
     accessLog.add(cycles, reference, address, space);

@@ -37,9 +37,15 @@ export function namingItsErrors(model: DeviceModel, name: string): DeviceModel {
   }
   const guardedKit = (kit: DeviceKit): DeviceKit => ({
     ...kit,
-    register: (registerName, { onRead, onWrite, ...spec }) =>
-      kit.register(registerName, { ...spec, onRead: onRead && guarded(onRead), onWrite: onWrite && guarded(onWrite) }),
-    elsewhere: ({ onRead, onWrite }) => kit.elsewhere({ onRead: guarded(onRead), onWrite: guarded(onWrite) }),
+    register: (registerName, { onRead, onWrite, foresee, ...spec }) =>
+      kit.register(registerName, {
+        ...spec,
+        onRead: onRead && guarded(onRead),
+        onWrite: onWrite && guarded(onWrite),
+        foresee: foresee && guarded(foresee),
+      }),
+    elsewhere: ({ onRead, onWrite, foresee }) =>
+      kit.elsewhere({ onRead: guarded(onRead), onWrite: guarded(onWrite), foresee: foresee && guarded(foresee) }),
     onInput: (listener) => kit.onInput(guarded(listener)),
     process: (body) => kit.process(() => guardedBody(body)),
   });

@@ -17,6 +17,8 @@ type State = "running" | "drowsy" | "asleep" | "onBus" | "answered" | "leaving" 
 export interface Surroundings {
   readonly kernel: Kernel;
   readonly sync: Sync;
+  /** Skipping a polling loop takes the host no time, so it may overrun a slice as far as this. */
+  readonly skipsUntilCycles: number;
   psUntilOthers(core: CoreWrapper): number;
   /** A core's turn has come nearer. */
   wake(): void;
@@ -147,7 +149,7 @@ export class CoreWrapper {
         stopCycles,
         around.psUntilOthers(this) === Infinity ? Infinity : cycles + RUN_AHEAD_CYCLES,
       );
-      const pause = processor.run(endCycles - cycles);
+      const pause = processor.run(endCycles - cycles, around.skipsUntilCycles);
       if (pause === "budget" && speculation)
         speculation.run(stopCycles, this.edges.firstFrom(around.kernel.psUntilNextActivity));
       return pause;

@@ -12,6 +12,7 @@ import { CallTracker, type Call, type TrackedFunction } from "../picks/call-trac
 import { Debts } from "./debts.js";
 import { EquivalentCalls, ExitInCallback, JumpOutOfEquivalent } from "./equivalent-calls.js";
 import { exceptionHostOf, type ProgramSystem } from "./exception-host.js";
+import { PollSkipper } from "./polling/skipper.js";
 
 /** What runs natively outside picked functions. */
 export type Policy = "none" | "auto" | "all";
@@ -51,6 +52,7 @@ export class Processor {
   readonly equivalents: EquivalentCalls;
   readonly translator: Translator;
   readonly debts: Debts;
+  readonly polls: PollSkipper;
   /** Until then nothing else happens, so an instruction that starts before may do what others can see. */
   settledUntilCycles = Infinity;
   /** A run ends by these too: by the first while an interrupt could be taken, and always by the second. */
@@ -80,6 +82,11 @@ export class Processor {
       options.hotRuns,
     );
     this.interpreter = new Interpreter(core);
+    this.polls = new PollSkipper(core, {
+      ownsBusUntilCycles: () => (options.isDecoupled ? Infinity : this.settledUntilCycles - 1),
+      step: () => (this.interpretOneCycle(), this.pause === undefined),
+      countNative: (instructions) => void (this.translator.instructions += instructions),
+    });
     core.exceptions.attach?.(exceptionHostOf(this, options));
     this.configure(this.policy, this.functions);
   }
@@ -138,8 +145,8 @@ export class Processor {
       : undefined;
   }
 
-  /** Starts instructions while fewer than `budgetCycles` have passed. */
-  run(budgetCycles: number): Pause {
+  /** Starts instructions while fewer than `budgetCycles` have passed. Skipped laps may go on to `skipsUntilCycles`. */
+  run(budgetCycles: number, skipsUntilCycles = 0): Pause {
     const { core, calls } = this;
     this.endCycles = this.cycles + budgetCycles;
     const turnEndCycles = core.cycles + TURN_CYCLES;
@@ -156,7 +163,7 @@ export class Processor {
           const leftCycles = this.undisturbedUntilCycles - core.cycles;
           if (leftCycles <= 0) return "budget";
           if (this.debts.owedCycles > 0) this.debts.pay(leftCycles);
-          else this.step(Math.min(leftCycles, MAX_BUDGET_CYCLES));
+          else this.advance(Math.min(leftCycles, MAX_BUDGET_CYCLES), skipsUntilCycles);
         }
         if (calls.thawed !== undefined) this.deferEstimate(calls.thawed);
       }
@@ -172,11 +179,7 @@ export class Processor {
   finishInstruction(): Pause {
     this.pause = undefined;
     this.endCycles = this.core.cycles + 1;
-    try {
-      this.interpret(this.core.nextBlock(), 1, "none");
-    } catch (error) {
-      this.abortOn(error);
-    }
+    this.interpretOneCycle();
     return "budget";
   }
 
@@ -200,6 +203,31 @@ export class Processor {
     }
     this.pause = undefined;
     if (core.registers.location !== returnTo) throw new JumpOutOfEquivalent();
+  }
+
+  /** Runs one engine, or looks for a polling loop if it is time to. */
+  private advance(budgetCycles: number, skipsUntilCycles: number): void {
+    const { core, polls } = this;
+    if (core.cycles >= polls.nextLookCycles && this.policyNow() !== "none" && this.lookForPoll(skipsUntilCycles))
+      return;
+    const untilLookCycles = polls.nextLookCycles - core.cycles;
+    this.step(untilLookCycles > 0 && untilLookCycles < budgetCycles ? untilLookCycles | 0 : budgetCycles);
+  }
+
+  private lookForPoll(skipsUntilCycles: number): boolean {
+    const { core, polls, endCycles } = this;
+    this.endCycles = Math.max(endCycles, Math.min(skipsUntilCycles, this.settledUntilCycles));
+    const hasLooked = polls.look(this.undisturbedUntilCycles - core.cycles);
+    this.endCycles = hasLooked ? Math.max(endCycles, polls.settlesByCycles) : endCycles;
+    return hasLooked;
+  }
+
+  private interpretOneCycle(): void {
+    try {
+      this.interpret(this.core.nextBlock(), 1, "none");
+    } catch (error) {
+      this.abortOn(error);
+    }
   }
 
   /** Runs one engine, until it hands over. */
@@ -243,6 +271,7 @@ export class Processor {
     if (!core.exceptions.attach) this.onInterrupt?.("irq");
     this.translator.noteInterruptAt(this.core.registers.location);
     core.exceptions.takeInterrupt();
+    this.polls.noteInterrupt();
   }
 
   private deferEstimate({ callee, startCycles }: Call): void {

@@ -83,7 +83,9 @@ export class Runner {
     for (;;) {
       const outcome = this.limitReached();
       if (outcome) return outcome;
-      const pause = wrapper.runUntil(Math.min(maxCycles, (Math.floor(wrapper.cycles / sliceCycles) + 1) * sliceCycles));
+      const sliceEndCycles = (Math.floor(wrapper.cycles / sliceCycles) + 1) * sliceCycles;
+      // The slices before a limit end as they would without skipping, and so does the run.
+      const pause = wrapper.runUntil(Math.min(maxCycles, sliceEndCycles), maxCycles - 2 * sliceCycles);
       this.flush();
       if (pause === "end" || programs[0].semihost.pipeClosed) return "exited";
       const nowMs = performance.now();

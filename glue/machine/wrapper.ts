@@ -22,6 +22,7 @@ export class Wrapper implements Surroundings {
   isOver: () => boolean = () => true;
   /** Is called before each turn, and may put cores' turns off. */
   beforeTurn: (() => void) | undefined = undefined;
+  skipsUntilCycles = 0;
   private readonly woken: SldlEvent[] = [this.kernel.event("a core's turn")];
   private waiting = false;
   private stopAtCycles = 0;
@@ -38,7 +39,9 @@ export class Wrapper implements Surroundings {
   }
 
   /** Runs the kernel up to the first instruction boundary at or after `cycles`. It may stop sooner. */
-  runUntil(cycles: number): Halt {
+  runUntil(cycles: number, skipsUntilCycles = 0): Halt {
+    // With several cores, where a slice ends decides the order of their turns.
+    this.skipsUntilCycles = this.cores.length === 1 ? skipsUntilCycles : 0;
     this.stopAtCycles = cycles;
     if (this.waiting) this.wake();
     this.kernel.run();
@@ -99,6 +102,8 @@ export class Wrapper implements Surroundings {
       } else {
         this.current = core;
         const pause = core.takeTurn(core === cores[0] ? this.stopAtCycles : core.edges.firstFrom(Math.max(1, stopPs)));
+        // The kernel catches up with a skip before the slice ends.
+        this.stopAtCycles = Math.max(this.stopAtCycles, Math.min(this.skipsUntilCycles, core.processor.cycles));
         if (pause === "exit" && this.isOver()) return this.pause("end");
         if (pause === "turn" || pause === "input") {
           this.pause(pause);

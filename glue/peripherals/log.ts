@@ -38,6 +38,13 @@ export class PeripheralLog {
       this.warn(`only the first ${MAX_UNMAPPED} unmapped peripheral addresses are listed`);
   }
 
+  /** For further reads of an unmapped address. */
+  countReads(address: number, count: number): void {
+    const entry = this.unmapped.get(address);
+    if (entry) entry.reads += count;
+    else this.unlistedAccesses += count;
+  }
+
   notePoll(use: PeripheralUse, reads: number, stub: string | undefined): void {
     if (this.polls.has(use.address) || this.polls.size === MAX_POLLS) return;
     const word = hex32(use.address & ~3);

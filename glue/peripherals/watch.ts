@@ -1,7 +1,15 @@
 import type { Core } from "../../iss/core.js";
 import { InputError } from "../../iss/errors.js";
 import { addressOf } from "../../iss/instruction.js";
-import { AccessBits, countOf, STALLED, widthOf, type MemorySystem } from "../../iss/memory/access.js";
+import {
+  AccessBits,
+  countOf,
+  STALLED,
+  widthOf,
+  type MemorySystem,
+  type PolledSystem,
+  type WordRange,
+} from "../../iss/memory/access.js";
 import { Slot } from "../../iss/memory/layout.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { PeripheralUse } from "../api.js";
@@ -26,6 +34,7 @@ export interface WatchedPlatform {
 
 /** Stands between a core and its platform, if any. It serves unmapped peripherals, and notices polls of them and of stubs. */
 export class PeripheralWatch implements MemorySystem {
+  readonly polling: PolledSystem;
   private readonly core: Core;
   private readonly counter = new PollCounter();
   private readonly readsAsZero: boolean;
@@ -40,6 +49,14 @@ export class PeripheralWatch implements MemorySystem {
     this.readsAsZero = guest.setup.options.unmapped === "zero";
     if (this.readsAsZero && isPeripheral(this.core.memory.privateBase))
       throw new InputError("with RAM at 0x70000000, --unmapped zero needs a platform that describes the memories");
+    const beyond = platform?.system.polling;
+    this.polling = {
+      foresee: (address, untilCycles) => this.foresee(address, untilCycles),
+      countReads: (address, widthBytes, count) =>
+        this.isZero(address) ? log.countReads(address, count) : beyond!.countReads(address, widthBytes, count),
+      phaseCycles: beyond?.phaseCycles ?? 1,
+      cacheLookUps: () => beyond?.cacheLookUps() ?? 0,
+    };
     log.onLimit.push(() => this.suspect && this.hintAt(this.suspect));
   }
 
@@ -49,7 +66,7 @@ export class PeripheralWatch implements MemorySystem {
     const endAddress = address + widthOf(access) * countOf(access);
     const writes = (access & AccessBits.writes) !== 0;
     const translated = (access & AccessBits.translated) !== 0;
-    const isZero = this.readsAsZero && this.isUnmapped(address) && this.isUnmapped(endAddress - 1);
+    const isZero = this.isZero(address) && this.isZero(endAddress - 1);
     if (!isZero && platform?.stubAt(address) === undefined) {
       if (platform) return platform.system.access(rawAddress, access, cyclesLeft);
       if (translated) return STALLED;
@@ -82,8 +99,15 @@ export class PeripheralWatch implements MemorySystem {
     return this.platform!.system.fetch(address, cyclesLeft);
   }
 
-  private isUnmapped(address: number): boolean {
-    return isPeripheral(address) && !this.platform?.isMapped(address);
+  /** Reads are counted up to the hint, and so have an effect until then. */
+  private foresee(address: number, untilCycles: number): WordRange | undefined {
+    const isWatched = this.isZero(address) || this.platform?.stubAt(address) !== undefined;
+    if (isWatched && this.counter.readsOf(address) < LONG_POLL_READS) return undefined;
+    return this.isZero(address) ? [0, 0] : this.platform?.system.polling?.foresee(address, untilCycles);
+  }
+
+  private isZero(address: number): boolean {
+    return this.readsAsZero && isPeripheral(address) && !this.platform?.isMapped(address);
   }
 
   private hintAt(use: PeripheralUse): void {

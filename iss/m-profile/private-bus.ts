@@ -2,7 +2,7 @@
 import { hex32 } from "../bits.js";
 import type { Core } from "../core.js";
 import { GuestFault } from "../errors.js";
-import { AccessBits, countOf, STALLED, widthOf, type PrivateBus } from "../memory/access.js";
+import { AccessBits, countOf, STALLED, widthOf, type PrivateBus, type WordRange } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
 import { BitBand, putItem } from "./bit-band.js";
 import { Cfsr, SystemFault } from "./causes.js";
@@ -12,6 +12,8 @@ import type { System } from "./system.js";
 interface Register {
   /** `cycles` is when the instruction starts. */
   read(cycles: number): number;
+  /** The bounds of what reads give from the present until then, if they have no effect. */
+  foresee?: (cycles: number, untilCycles: number) => WordRange | undefined;
   write?: (value: number, cycles: number) => void;
   /** A write of less than a word has zeros in the other bytes, rather than what they hold. */
   actsOnOnes?: boolean;
@@ -78,6 +80,10 @@ export class CorePrivateBus implements PrivateBus {
     }
     // A write may bring an exception, or change how code has to run.
     return writes ? core.endEngineBy(cycles) : 0;
+  }
+
+  foresee(address: number, cycles: number, untilCycles: number): WordRange | undefined {
+    return this.system.special.isPrivileged ? this.registerAt(address).foresee?.(cycles, untilCycles) : undefined;
   }
 
   private registerAt(address: number): Register {

@@ -1,4 +1,5 @@
 /** The system timer. It never ticks: its value is worked out from the time when someone asks. */
+import type { WordRange } from "../memory/access.js";
 import type { RegisterMap } from "./private-bus.js";
 
 const enum Csr {
@@ -34,8 +35,13 @@ export class SysTick {
   }
 
   registers(clockHz: () => number): RegisterMap {
-    const register = (read: () => number, write: (value: number) => void): RegisterMap[number] => ({
+    const register = (
+      read: () => number,
+      write: (value: number) => void,
+      rangeOver: (ticks: number) => WordRange | undefined,
+    ): RegisterMap[number] => ({
       read: (cycles) => (this.advance(cycles), read()),
+      foresee: (cycles, untilCycles) => (this.advance(cycles), rangeOver(this.ticksUntil(untilCycles))),
       write: (value, cycles) => {
         this.advance(cycles);
         write(value);
@@ -46,14 +52,18 @@ export class SysTick {
       0xe000e010: register(
         () => this.takeControl(),
         (value) => this.writeControl(value),
+        (ticks) =>
+          this.control & Csr.counted || ticks >= this.ticksUntilZero ? undefined : [this.control, this.control],
       ),
       0xe000e014: register(
         () => this.reload,
         (value) => (this.reload = value & VALUE_BITS),
+        () => [this.reload, this.reload],
       ),
       0xe000e018: register(
         () => this.value,
         () => ([this.value, this.control] = [0, this.control & ~Csr.counted]),
+        (ticks) => (ticks <= this.value ? [this.value - ticks, this.value] : [0, Math.max(this.value, this.reload)]),
       ),
       0xe000e01c: { read: () => this.calibration(clockHz()) },
     };
@@ -61,7 +71,7 @@ export class SysTick {
 
   advance(cycles: number): void {
     if (cycles <= this.sinceCycles) return;
-    const ticks = this.control & Csr.enabled ? this.ticksAt(cycles) - this.ticksAt(this.sinceCycles) : 0;
+    const ticks = this.ticksUntil(cycles);
     this.sinceCycles = cycles;
     if (ticks === 0) return;
     const { reload, ticksUntilZero } = this;
@@ -73,6 +83,10 @@ export class SysTick {
     this.control |= Csr.counted;
     this.plan();
     if (this.control & Csr.interrupts) this.onInterrupt();
+  }
+
+  private ticksUntil(cycles: number): number {
+    return this.control & Csr.enabled ? this.ticksAt(cycles) - this.ticksAt(this.sinceCycles) : 0;
   }
 
   /** From zero, one tick reloads it. */

@@ -41,10 +41,16 @@ export class Trace {
         () => ONLY_CYCLE_COUNTER | this.counterEnabled,
         (value) => (this.counterEnabled = value & 1),
       ),
-      0xe0001004: affectingCount(
-        (cycles) => this.countAt(cycles),
-        (value) => (this.count = value),
-      ),
+      0xe0001004: {
+        ...affectingCount(
+          (cycles) => this.countAt(cycles),
+          (value) => (this.count = value),
+        ),
+        foresee: (cycles, untilCycles) => {
+          const count = this.countAt(cycles) >>> 0;
+          return [count, count + (this.counts ? untilCycles - cycles : 0)];
+        },
+      },
       0xe0000e00: { ...inItm("enabledPorts", -1), allowsUnprivileged: (writes) => !writes },
       0xe0000e80: { ...inItm("control", 0x007f0f1f), allowsUnprivileged: (writes) => !writes },
     };
@@ -60,9 +66,12 @@ export class Trace {
     return map;
   }
 
+  private get counts(): boolean {
+    return this.counterEnabled === 1 && (this.demcr & TRACE_ENABLED) !== 0;
+  }
+
   private countAt(cycles: number): number {
-    const counts = this.counterEnabled === 1 && (this.demcr & TRACE_ENABLED) !== 0;
-    return counts ? (this.count + (cycles - this.sinceCycles)) | 0 : this.count;
+    return this.counts ? (this.count + (cycles - this.sinceCycles)) | 0 : this.count;
   }
 
   /** Programs also write single characters as words, so the zero bytes at the top are left out. */

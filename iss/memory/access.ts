@@ -44,11 +44,29 @@ export interface MemorySystem {
   access(address: number, access: number, cyclesLeft: number): number;
   /** A miss stalls the core before the instruction starts, so an interrupt can come between the two. */
   fetch(address: number, cyclesLeft: number): number;
+  readonly polling?: PolledSystem;
+}
+
+/** Unsigned. The highest lies beyond 2^32 if a counter wraps round. */
+export type WordRange = readonly [lowest: number, highest: number];
+
+/** What it takes to skip the laps of a polling loop. */
+export interface PolledSystem {
+  /** The bounds of the word that holds `address`, for reads that end by then. Undefined unless they have no effect. */
+  foresee(address: number, untilCycles: number): WordRange | undefined;
+  /** Adds skipped reads to the statistics. */
+  countReads(address: number, widthBytes: number, count: number): void;
+  /** A read takes the same time again after a multiple of this. */
+  readonly phaseCycles: number;
+  /** Counts the accesses that the filters have not answered. */
+  cacheLookUps(): number;
 }
 
 /** The addresses that a core answers itself. Nothing in target memory or on the bus lies there. */
 export interface PrivateBus extends Pick<MemorySystem, "access"> {
   claims(address: number): boolean;
+  /** Like that of a `PolledSystem`, for an aligned word. `cycles` is the present. */
+  foresee(address: number, cycles: number, untilCycles: number): WordRange | undefined;
 }
 
 export const enum FilterBits {

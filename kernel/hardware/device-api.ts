@@ -58,15 +58,25 @@ export interface RegisterSpec {
   /** Gives the value in place of the stored one. `core` is -1 for a master that is no core. */
   onRead?(core: number): number;
   /**
+   * Lets loops that poll it be skipped. It says what `onRead` would give from now until `cycles` more edges of the
+   * device's clock have passed, if nothing is written and no process runs. An answer promises that those reads have no
+   * effect.
+   */
+  foresee?(cycles: number, core: number): Forecast;
+  /**
    * Follows the store. `value` is unsigned and holds only the bits that were written; `lanes` marks them, as a byte or
    * halfword write covers only some.
    */
   onWrite?(value: number, core: number, lanes: number): void;
 }
 
+/** One value, the unsigned bounds of several, or undefined for no promise. */
+export type Forecast = number | readonly [lowest: number, highest: number] | undefined;
+
 /** Like a register's hooks. `offset` is a multiple of 4. */
 export interface RangeHooks {
   onRead(offset: number): number;
+  foresee?(offset: number, cycles: number): Forecast;
   onWrite(offset: number, value: number, lanes: number): void;
 }
 

@@ -40,6 +40,7 @@ export class Device implements Target {
   readonly sizeBytes: number;
   readonly waits: WaitStates;
   private readonly registers: RegisterFile;
+  private readonly edges: Edges;
   /** By the platform's number of the core, plus one. */
   private readonly coreIndexes: number[];
   private readonly outputs: Map<string, Wire>;
@@ -55,6 +56,7 @@ export class Device implements Target {
     const { cores } = setup;
     ({ name: this.name, sizeBytes: this.sizeBytes, waits: this.waits } = setup);
     this.registers = new RegisterFile(setup.sizeBytes);
+    this.edges = new Edges(setup.kernel, setup.clockHz);
     this.coreIndexes = Array.from({ length: Math.max(-1, ...cores) + 2 }, (_, slot) => cores.indexOf(slot - 1));
     this.outputs = new Map((model.outputs?.(cores.length) ?? ["irq"]).map((name) => [name, new Wire()]));
     model.build(this.kit());
@@ -70,6 +72,11 @@ export class Device implements Target {
     if (writes) this.registers.write(offset, payload.widthBytes, payload.data[beat], core);
     else payload.data[beat] = this.registers.read(offset, payload.widthBytes, core);
     return "ok";
+  }
+
+  foresee(offset: number, core: number, spanPs: number): [number, number] | undefined {
+    const cycles = this.edges.firstFrom(spanPs + 1) - 1 - this.edges.now;
+    return this.registers.foresee(offset, cycles, this.coreIndexes[core + 1] ?? -1);
   }
 
   outputWire(name: string): Wire {
@@ -93,7 +100,7 @@ export class Device implements Target {
   }
 
   private kit(): DeviceKit {
-    const { name, kernel, sizeBytes, clockHz, options, cores, console, fault } = this.setup;
+    const { name, kernel, sizeBytes, options, cores, console, fault } = this.setup;
     return {
       name,
       sizeBytes,
@@ -101,7 +108,7 @@ export class Device implements Target {
       console,
       fault,
       coreCount: cores.length,
-      clock: deviceClock(new Edges(kernel, clockHz), (mistake) => this.refuse(mistake)),
+      clock: deviceClock(this.edges, (mistake) => this.refuse(mistake)),
       register: (registerName, spec) => {
         const mistake = this.registers.mistakeIn(spec);
         if (mistake !== undefined) this.refuse(`register ${registerName} ${mistake}`);

@@ -1,8 +1,8 @@
-import type { RangeHooks, Register, RegisterSpec } from "./device-api.js";
+import type { Forecast, RangeHooks, Register, RegisterSpec } from "./device-api.js";
 
 /** Slots up to here are made at once, which keeps the array in V8's fast form in spite of gaps. */
 const DENSE_SLOTS = 4096;
-const SPEC_KEYS = ["offset", "reset", "access", "mask", "onRead", "onWrite"];
+const SPEC_KEYS = ["offset", "reset", "access", "mask", "onRead", "onWrite", "foresee"];
 
 class DeclaredRegister implements Register {
   private readonly readable: boolean;
@@ -10,6 +10,7 @@ class DeclaredRegister implements Register {
   private readonly mask: number;
   private readonly onRead: RegisterSpec["onRead"];
   private readonly onWrite: RegisterSpec["onWrite"];
+  private readonly forecast: RegisterSpec["foresee"];
   private bits: number;
 
   constructor(
@@ -21,6 +22,7 @@ class DeclaredRegister implements Register {
     this.mask = (spec.mask ?? -1) | 0;
     this.onRead = spec.onRead;
     this.onWrite = spec.onWrite;
+    this.forecast = spec.foresee;
     this.bits = (spec.reset ?? 0) | 0;
   }
 
@@ -35,6 +37,10 @@ class DeclaredRegister implements Register {
   read(core: number): number {
     if (!this.readable) return 0;
     return this.onRead === undefined ? this.bits : this.onRead(core);
+  }
+
+  foresee(cycles: number, core: number): Forecast {
+    return this.readable && this.onRead ? this.forecast?.(cycles, core) : this.read(core);
   }
 
   write(value: number, core: number, lanes: number): void {
@@ -76,7 +82,9 @@ export class RegisterFile {
         return `needs 32 bits as its ${key}, not ${String(value)}`;
       }
     }
-    const hook = (["onRead", "onWrite"] as const).find((key) => !["undefined", "function"].includes(typeof spec[key]));
+    const hook = (["onRead", "onWrite", "foresee"] as const).find(
+      (key) => !["undefined", "function"].includes(typeof spec[key]),
+    );
     return hook && `needs a function as its ${hook}`;
   }
 
@@ -88,6 +96,16 @@ export class RegisterFile {
     const register = this.slots[offset >>> 2];
     const word = register ? register.read(core) : (this.elsewhere?.onRead(offset - (offset & 3)) ?? 0);
     return (word >> (8 * (offset & 3))) & (-1 >>> (32 - 8 * widthBytes));
+  }
+
+  /** The bounds of a word. What is no proper forecast counts as none. */
+  foresee(offset: number, cycles: number, core: number): [number, number] | undefined {
+    const [register, { elsewhere }] = [this.slots[offset >>> 2], this];
+    const forecast = register ? register.foresee(cycles, core) : elsewhere ? elsewhere.foresee?.(offset, cycles) : 0;
+    if (typeof forecast === "number") return [forecast >>> 0, forecast >>> 0];
+    if (!Array.isArray(forecast)) return undefined;
+    const [lowest, highest] = forecast;
+    return Number.isInteger(lowest) && Number.isInteger(highest) && lowest <= highest ? [lowest, highest] : undefined;
   }
 
   write(offset: number, widthBytes: number, item: number, core: number): void {

@@ -37,6 +37,11 @@ export interface Target {
   readonly waits: WaitStates;
   /** Makes one beat, at once. It reads or fills `payload.data[beat]`, and is never given a `swap`. */
   access(offset: number, writes: boolean, payload: Payload, beat: number): Response;
+  /**
+   * The bounds of what reads of an aligned word give during the next `spanPs`, if nothing else happens. Undefined unless
+   * they have no effect.
+   */
+  foresee?(offset: number, core: number, spanPs: number): [lowest: number, highest: number] | undefined;
   /** Only memory has this. */
   readonly direct?: DirectMemory;
 }

@@ -8,6 +8,15 @@ function greatestCommonDivisor(a: number, b: number): number {
 }
 
 /**
+ * After how many of its own cycles a clock's edges lie among another's as they did before. Infinity if two edges can be
+ * less than a picosecond apart, as rounding then decides their order.
+ */
+export function cyclesPerPhase(hz: number, otherHz: number): number {
+  const cycles = hz / greatestCommonDivisor(hz, otherHz);
+  return cycles * otherHz <= PS_PER_SECOND ? cycles : Infinity;
+}
+
+/**
  * Converts between cycles and time. Cycle n starts at floor(n / hz) in picoseconds, however it is reached.
  * A clock remembers the fraction of a picosecond that `advance` has left over, so each process needs its own.
  */

@@ -30,6 +30,11 @@ export class Master {
     this.done = kernel.event(`the bus to serve ${port.counters.name}`);
   }
 
+  /** Whether `transportAlone` can succeed as things stand. */
+  get allowsShortcut(): boolean {
+    return this.level.allowsShortcut;
+  }
+
   /** Non-blocking transport. The payload is the bus's until `onDone`, which may make the next request. */
   request(payload: Payload, onDone: () => void): void {
     const { port } = this;
@@ -72,6 +77,11 @@ export class Master {
     transferAll(mapping, payload);
     this.port.count(payload, dataCycles, 0);
     return 1 + dataCycles;
+  }
+
+  /** Counts transactions without contention that need not be made. */
+  countSkipped(payload: Payload, times: number): void {
+    this.port.count(payload, dataPhaseCycles(decode(this.map, payload), payload), 0, times);
   }
 
   /** Takes no time and is not counted. */

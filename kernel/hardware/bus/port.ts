@@ -38,14 +38,14 @@ export class Port {
     return this.grantEdge + 1 + this.dataCycles;
   }
 
-  count(payload: Payload, dataCycles: number, waitCycles: number): void {
+  count(payload: Payload, dataCycles: number, waitCycles: number, times = 1): void {
     const { counters } = this;
-    counters.transactions++;
-    counters.beats += beatCount(payload);
-    counters.busyCycles += dataCycles;
-    counters.waitCycles += waitCycles;
+    counters.transactions += times;
+    counters.beats += times * beatCount(payload);
+    counters.busyCycles += times * dataCycles;
+    counters.waitCycles += times * waitCycles;
     if (waitCycles > counters.maxWaitCycles) counters.maxWaitCycles = waitCycles;
-    if (payload.response !== "ok") counters.errors++;
+    if (payload.response !== "ok") counters.errors += times;
   }
 
   finish(): void {

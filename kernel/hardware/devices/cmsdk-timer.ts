@@ -18,10 +18,19 @@ class Timer extends LazyTimer {
   constructor(device: DeviceKit) {
     super(device, "the timer");
     this.addRegister("CTRL", 0x0, { read: () => this.control, write: (bits) => (this.control = bits & CONTROL_BITS) });
-    this.addRegister("VALUE", 0x4, { read: () => this.value, write: (value) => (this.value = value) });
+    this.addRegister("VALUE", 0x4, {
+      read: () => this.value,
+      write: (value) => (this.value = value),
+      foresee: (cycles) => {
+        const { value } = this;
+        const ticks = this.control & ENABLE ? cycles : 0;
+        return ticks <= value ? [value - ticks, value] : [0, Math.max(value, this.reload)];
+      },
+    });
     this.addRegister("RELOAD", 0x8, { read: () => this.reload, write: (value) => (this.value = this.reload = value) });
     this.addRegister("INTSTATUS", 0xc, {
       read: () => Number(this.interrupts),
+      foresee: (cycles) => (this.isArmed && cycles >= this.ticksToZero ? undefined : Number(this.interrupts)),
       write: (_, written) => (this.interrupts &&= (written & 1) === 0),
     });
   }
@@ -29,6 +38,10 @@ class Timer extends LazyTimer {
   /** Until the count next goes from 1 to 0. It stays at 0 for a tick before it is reloaded. */
   private get ticksToZero(): number {
     return this.value || (this.reload === 0 ? Infinity : this.reload + 1);
+  }
+
+  private get isArmed(): boolean {
+    return (~this.control & (ENABLE | INTERRUPT_ENABLE)) === 0 && !this.interrupts;
   }
 
   protected catchUp(): void {
@@ -41,8 +54,7 @@ class Timer extends LazyTimer {
   }
 
   protected update(): void {
-    const isArmed = this.control & ENABLE && this.control & INTERRUPT_ENABLE && !this.interrupts;
-    this.expireAt(isArmed ? this.valueEdge + this.ticksToZero : Infinity);
+    this.expireAt(this.isArmed ? this.valueEdge + this.ticksToZero : Infinity);
     this.setIrq(this.interrupts);
   }
 }

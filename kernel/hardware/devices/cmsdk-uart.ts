@@ -2,7 +2,7 @@
 import type { Behavior, SldlEvent } from "../../sldl/kernel.js";
 import type { DeviceKit, DeviceModel, Register } from "../device-api.js";
 import { ConsoleReceiver } from "./console-receiver.js";
-import { addCmsdkId, readSwitch } from "./parts.js";
+import { addCmsdkId, readSwitch, steady } from "./parts.js";
 
 /** These have the same place in STATE, INTSTATUS and CTRL, where their interrupt enables are two bits higher. */
 const TRANSMIT = 1 << 0;
@@ -42,10 +42,15 @@ class Uart {
     device.register("STATE", {
       offset: 0x04,
       onRead: () => this.readState(),
+      foresee: () => (this.canReceive && this.receiver?.countsPolls ? undefined : this.state),
       onWrite: (value) => this.clear(value & TRANSMIT_OVERRUN),
     });
     this.control = device.register("CTRL", { offset: 0x08, mask: 0x7f, onWrite: () => this.controlChanged() });
-    device.register("INTSTATUS", { offset: 0x0c, onRead: () => this.interrupts, onWrite: (bits) => this.clear(bits) });
+    device.register("INTSTATUS", {
+      offset: 0x0c,
+      ...steady(() => this.interrupts),
+      onWrite: (bits) => this.clear(bits),
+    });
     this.baudDivisor = device.register("BAUDDIV", { offset: 0x10, mask: 0xf_ffff });
   }
 

@@ -30,6 +30,11 @@ export class ConsoleReceiver {
     return this.line.length - this.taken;
   }
 
+  /** Whether another empty poll could make a difference. */
+  get countsPolls(): boolean {
+    return !this.inputEnded && this.emptyPolls < POLLS_OF_A_LISTENER;
+  }
+
   /** There must be one. */
   take(): number {
     const byte = this.line[this.taken++];

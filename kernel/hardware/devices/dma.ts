@@ -1,7 +1,7 @@
 /** A DMA engine with one channel. It reads a burst, writes it, and goes on. */
 import type { Behavior } from "../../sldl/kernel.js";
 import type { DeviceMaster, DeviceModel } from "../device-api.js";
-import { readOptions } from "./parts.js";
+import { readOptions, steady } from "./parts.js";
 
 const START = 1 << 0;
 const INTERRUPT_ENABLE = 1 << 1;
@@ -55,7 +55,7 @@ export const dma: DeviceModel = {
     const control = device.register("CONTROL", {
       offset: 0x0c,
       mask: SETTING_BITS,
-      onRead: (): number => control.value | (transfer ? START : 0),
+      ...steady((): number => control.value | (transfer ? START : 0)),
       onWrite(value) {
         if (value & START && transfer === undefined) {
           transfer = copy(master, source.value, destination.value, count.value, control.value);
@@ -64,7 +64,11 @@ export const dma: DeviceModel = {
         setStatus(status);
       },
     });
-    device.register("STATUS", { offset: 0x10, onRead: () => status, onWrite: (value) => setStatus(status & ~value) });
+    device.register("STATUS", {
+      offset: 0x10,
+      ...steady(() => status),
+      onWrite: (value) => setStatus(status & ~value),
+    });
 
     device.process(function* () {
       for (;;) {

@@ -1,8 +1,10 @@
 import type { Behavior, SldlEvent } from "../../sldl/kernel.js";
-import type { DeviceClock, DeviceKit } from "../device-api.js";
+import type { DeviceClock, DeviceKit, Forecast } from "../device-api.js";
 
 interface TimerRegister {
   read(): number;
+  /** Only for one that changes with time. */
+  foresee?(cycles: number): Forecast;
   /** After a narrow write, `value` has the register's other bits too, and `written` does not. */
   write?(value: number, written: number): void;
 }
@@ -28,13 +30,17 @@ export abstract class LazyTimer {
   /** Sets the line and the next expiry after a change. */
   protected abstract update(): void;
 
-  protected addRegister(name: string, offset: number, { read, write }: TimerRegister): void {
+  protected addRegister(name: string, offset: number, { read, write, foresee = read }: TimerRegister): void {
     this.device.register(name, {
       offset,
       access: write ? "rw" : "ro",
       onRead: () => {
         this.catchUp();
         return read();
+      },
+      foresee: (cycles) => {
+        this.catchUp();
+        return foresee(cycles);
       },
       onWrite: (written, _, lanes) => {
         this.catchUp();

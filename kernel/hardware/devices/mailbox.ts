@@ -1,6 +1,6 @@
 /** Queues of words between processors. */
 import type { DeviceKit, DeviceModel } from "../device-api.js";
-import { numberedOutputs, readOptions } from "./parts.js";
+import { numberedOutputs, readOptions, steady } from "./parts.js";
 
 const MAX_CHANNELS = 8;
 /** What the count in STATUS can show. */
@@ -39,7 +39,7 @@ function addChannel(device: DeviceKit, channel: number, depth: number): void {
   });
   device.register(`STATUS${channel}`, {
     offset: base + 0x04,
-    onRead: () => (count > 0 ? NOT_EMPTY : 0) | (count === depth ? FULL : 0) | error | (count << 8),
+    ...steady(() => (count > 0 ? NOT_EMPTY : 0) | (count === depth ? FULL : 0) | error | (count << 8)),
     onWrite: (value) => (error &= ~value),
   });
   const control = device.register(`CONTROL${channel}`, { offset: base + 0x08, mask: 1, onWrite: update });

@@ -1,5 +1,5 @@
 /** What the built-in devices have in common. */
-import type { DeviceKit } from "../device-api.js";
+import type { DeviceKit, RegisterSpec } from "../device-api.js";
 
 /** What an interrupt controller answers when it has no interrupt to give. */
 export const SPURIOUS = 1023;
@@ -8,6 +8,12 @@ export const PRIMECELL_ID = [0x0d, 0xf0, 0x05, 0xb1];
 export const lowestBit = (bits: number): number => 31 - Math.clz32(bits & -bits);
 
 export const numberedOutputs = (count: number): string[] => Array.from({ length: count }, (_, index) => `irq${index}`);
+
+/** For a register that reading does not affect, and that only writes and processes change. */
+export const steady = (read: () => number): Pick<RegisterSpec, "onRead" | "foresee"> => ({
+  onRead: read,
+  foresee: read,
+});
 
 /** Arm's identification registers hold a byte each, and end at `endOffset`. */
 export function addIdRegisters(device: DeviceKit, endOffset: number, bytes: number[]): void {

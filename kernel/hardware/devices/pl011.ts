@@ -1,7 +1,7 @@
 /** Arm's UART, as the console. Characters take no time on the line. */
 import type { DeviceKit, DeviceModel, Register } from "../device-api.js";
 import { ConsoleReceiver } from "./console-receiver.js";
-import { addIdRegisters, PRIMECELL_ID, readOptions } from "./parts.js";
+import { addIdRegisters, PRIMECELL_ID, readOptions, steady } from "./parts.js";
 
 const RECEIVE_EMPTY = 1 << 4;
 const RECEIVE_FULL = 1 << 6;
@@ -26,7 +26,12 @@ class Uart {
       onRead: () => this.take(),
       onWrite: (value, _, lanes) => lanes & 0xff && this.transmit(value & 0xff),
     });
-    device.register("UARTFR", { offset: 0x18, access: "ro", onRead: () => this.readFlags() });
+    device.register("UARTFR", {
+      offset: 0x18,
+      access: "ro",
+      onRead: () => this.readFlags(),
+      foresee: () => (this.receiver.bytesLeft === 0 && this.receiver.countsPolls ? undefined : this.readFlags()),
+    });
     device.register("UARTILPR", { offset: 0x20, mask: 0xff });
     device.register("UARTIBRD", { offset: 0x24, mask: 0xffff });
     device.register("UARTFBRD", { offset: 0x28, mask: 0x3f });
@@ -34,8 +39,8 @@ class Uart {
     device.register("UARTCR", { offset: 0x30, reset: 0x300, mask: 0xff87 });
     device.register("UARTIFLS", { offset: 0x34, reset: 0x12, mask: 0x3f });
     this.interruptMask = device.register("UARTIMSC", { offset: 0x38, mask: 0x7ff, onWrite: () => this.maskChanged() });
-    device.register("UARTRIS", { offset: 0x3c, access: "ro", onRead: () => this.rawInterrupts });
-    device.register("UARTMIS", { offset: 0x40, access: "ro", onRead: () => this.interrupts });
+    device.register("UARTRIS", { offset: 0x3c, access: "ro", ...steady(() => this.rawInterrupts) });
+    device.register("UARTMIS", { offset: 0x40, access: "ro", ...steady(() => this.interrupts) });
     device.register("UARTICR", {
       offset: 0x44,
       access: "wo",

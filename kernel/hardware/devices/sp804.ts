@@ -1,5 +1,5 @@
 /** Arm's dual timer, as a PrimeCell and as part of the Cortex-M System Design Kit. */
-import type { DeviceKit, DeviceModel } from "../device-api.js";
+import type { DeviceKit, DeviceModel, Forecast } from "../device-api.js";
 import { LazyTimer } from "./lazy-timer.js";
 import { addCmsdkId, addIdRegisters, PRIMECELL_ID, readOptions } from "./parts.js";
 
@@ -35,7 +35,10 @@ class Timer extends LazyTimer {
       this.addRegister(name + suffix, base + offset, { read, write });
     const readLoad = (): number => this.load;
     add("Load", 0x00, readLoad, (value) => this.restartFrom(value));
-    add("Value", 0x04, () => this.value);
+    this.addRegister(`${name}Value`, base + 0x04, {
+      read: () => this.value,
+      foresee: (cycles) => this.valuesWithin(cycles),
+    });
     add(
       "Control",
       0x08,
@@ -48,8 +51,14 @@ class Timer extends LazyTimer {
       () => 0,
       () => (this.expired = false),
     );
-    add("RIS", 0x10, () => Number(this.expired));
-    add("MIS", 0x14, () => Number(this.interrupts));
+    const addStatus = (suffix: string, offset: number, read: () => number): void =>
+      this.addRegister(name + suffix, base + offset, {
+        read,
+        foresee: (cycles) =>
+          this.expired || this.ticksWithin(cycles) < (this.count || this.period) ? read() : undefined,
+      });
+    addStatus("RIS", 0x10, () => Number(this.expired));
+    addStatus("MIS", 0x14, () => Number(this.interrupts));
     add("BGLoad", 0x18, readLoad, (value) => (this.load = value));
   }
 
@@ -73,6 +82,17 @@ class Timer extends LazyTimer {
     return control & WIDE ? 2 ** 32 : 2 ** 16;
   }
 
+  private ticksWithin(cycles: number): number {
+    return this.control & ENABLE ? Math.floor((this.clock.now + cycles - this.valueEdge) / this.divisor) : 0;
+  }
+
+  private valuesWithin(cycles: number): Forecast {
+    const { value, count, period } = this;
+    const ticks = this.ticksWithin(cycles);
+    if (ticks <= count) return [value - ticks, value];
+    return [value - count, value - count + Math.max(count, period === Infinity ? 0 : period - 1)];
+  }
+
   private restartFrom(load: number): void {
     this.value = this.load = load;
     this.valueEdge = this.clock.now;
@@ -87,7 +107,7 @@ class Timer extends LazyTimer {
   protected catchUp(): void {
     if ((this.control & ENABLE) === 0) return;
     const { divisor, count, period } = this;
-    const ticks = Math.floor((this.clock.now - this.valueEdge) / divisor);
+    const ticks = this.ticksWithin(0);
     this.valueEdge += ticks * divisor;
     if (ticks >= (count || period)) this.expired = true;
     const ticksPastZero = ticks - count;

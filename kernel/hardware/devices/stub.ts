@@ -20,14 +20,16 @@ export const stub: DeviceModel = {
     const { defaultValue = 0, values, remembers = false, followers }: StubOptions = device.options;
     const pages = new Map<number, Int32Array>();
     const pageOf = (offset: number): number => Math.floor(offset / 4 / PAGE_WORDS);
+    const read = (offset: number): number => {
+      const written = pages.get(pageOf(offset))?.[(offset / 4) % PAGE_WORDS] ?? 0;
+      let word = (values?.get(offset) ?? defaultValue) | written;
+      for (const { bit, leader } of followers?.get(offset) ?? [])
+        word = (word & ~(1 << bit)) | (((word >>> leader) & 1) << bit);
+      return word;
+    };
     device.elsewhere({
-      onRead(offset) {
-        const written = pages.get(pageOf(offset))?.[(offset / 4) % PAGE_WORDS] ?? 0;
-        let word = (values?.get(offset) ?? defaultValue) | written;
-        for (const { bit, leader } of followers?.get(offset) ?? [])
-          word = (word & ~(1 << bit)) | (((word >>> leader) & 1) << bit);
-        return word;
-      },
+      onRead: read,
+      foresee: read,
       onWrite(offset, value, lanes) {
         if (!remembers && !followers?.has(offset)) return;
         let page = pages.get(pageOf(offset));
