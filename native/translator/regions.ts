@@ -37,6 +37,10 @@ export class Regions {
     return this.bySlot[slot]!;
   }
 
+  withRoot(location: Location): Region | undefined {
+    return this.byRoot.get(location);
+  }
+
   covers(location: Location): boolean {
     return this.byCovered.get(location).length > 0;
   }

@@ -12,7 +12,7 @@ import { Regions, type Region, type Source } from "./regions.js";
 import type { Entry } from "./runtime.js";
 
 /** About the number of runs in which interpreting a block costs as much as translating it. */
-export const HOT_RUNS = 500;
+export const HOT_RUNS = Number(process.env.HOT ?? 500);
 
 /** Interrupts make the interpreter pass through translated code much more often. */
 const INTERRUPTED_COOLING = 40;
@@ -38,6 +38,7 @@ interface Plan {
   missLimit: number;
 }
 
+const MISSES = Number(process.env.MISS ?? 100);
 export class Translator {
   /** Guest instructions that translated code has executed. */
   instructions = 0;
@@ -123,7 +124,8 @@ export class Translator {
     if (reason === "access") this.history.awkwardAccesses.add(location);
     if (reason === "stack") this.history.awkwardStacks.add(region.root);
     const plan = this.plans.get(region)!;
-    if (++plan.misses < plan.missLimit) return;
+    // Translating anew must have been paid for, and that costs by the region's size.
+    if (++plan.misses < plan.missLimit * (1 + region.instructionCount / MISSES)) return;
     const next = { ...plan, misses: 0, missLimit: 2 * plan.missLimit };
     this.timed(() => this.install(next, this.explore(next)));
   }
@@ -143,7 +145,7 @@ export class Translator {
     const fresh = { eager, misses: 0, missLimit: Math.ceil(this.hotRuns / 2) };
     // Loops nest as the compiler meant them only when seen from the function's entry.
     const start = eager || this.regions.covers(location) ? undefined : this.history.functionEntryBefore(location);
-    if (start !== undefined && this.core.blocks.known(start)) {
+    if (start !== undefined && this.core.blocks.known(start) && (this.regions.withRoot(start)?.instructionCount ?? 0) < MISSES) {
       const plan = { ...fresh, root: start, fragment: false };
       const found = this.explore(plan);
       if (found.blocks.has(block)) return this.install(plan, found);

@@ -22,6 +22,7 @@ export interface RegionModule {
   links: Location[];
   /** The locations at which its own nodes start. */
   covered: Location[];
+  instructionCount: number;
 }
 
 export const REGION_EXPORT = "run";
@@ -73,7 +74,8 @@ export function emitRegion(root: Node, core: Core, rules: EmitRules): RegionModu
     tableSize: jumps.links.length,
   });
   const covered = layout.nodes.filter(({ inlined }) => !inlined).map(({ location }) => location);
-  return { bytes, entries, sites: emitter.sites, links: jumps.links, covered };
+  const instructionCount = layout.nodes.reduce((sum, { instructions }) => sum + instructions.length, 0);
+  return { bytes, entries, sites: emitter.sites, links: jumps.links, covered, instructionCount };
 }
 
 /** The root is called directly, so it checks for itself what the runtime checks for other entries. */
