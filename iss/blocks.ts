@@ -42,6 +42,7 @@ export class Block {
   readonly end: Location;
   /** Not zero only if it ends with a system instruction inside an IT block. */
   readonly endItState: number;
+  readonly startsInsideIt: boolean;
   readonly flow: Flow;
   readonly ending: Ending;
   /** Whether it ends in a jump through a register or memory, or in a system instruction. */
@@ -53,6 +54,7 @@ export class Block {
   constructor(readonly instructions: readonly Instruction[]) {
     this.location = instructions[0].location;
     this.end = instructions.at(-1)!.next;
+    this.startsInsideIt = instructions[0].itState !== 0;
     this.endItState = instructions.at(-1)!.nextItState;
     this.flow = flowOf(instructions);
     this.ending = endingOf(this.flow, instructions.at(-1)!);
@@ -183,7 +185,7 @@ export class BlockCache {
     const { next, nextItState } = instruction;
     const successor = decodeAt(this.memory.halfwords, next, this.mode, nextItState);
     // Only an IT block gets to run on past the end of memory.
-    if (!this.memory.isRam(next)) successor.action = UNPREDICTABLE;
+    if (!this.memory.isRam(next)) Object.assign(successor, { action: UNPREDICTABLE, usage: { reads: 0, writes: 0 } });
     return (instruction.successor = successor);
   }
 

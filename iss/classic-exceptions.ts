@@ -82,7 +82,7 @@ export class ClassicExceptions implements ExceptionModel {
   execute(instruction: Instruction<Trap>): TrapOutcome {
     const { core, timing, cp15 } = this;
     const { kind, comment } = instruction.action;
-    const cost = timing.executed(instruction);
+    const { cost } = core.priceOf(instruction);
     if (kind === "coprocessor" && core.registers.mode !== Mode.user) return cp15!.execute(instruction, cost);
     const fault = (message: string) => (): GuestFault => new GuestFault(message, this.hintFor(instruction));
     if (kind === "unpredictable") throw fault(`unpredictable instruction ${encodingOf(instruction)}`)();
@@ -110,7 +110,7 @@ export class ClassicExceptions implements ExceptionModel {
       const [instruction] = core.nextBlock().instructions;
       // The ARM9 restores the base.
       if (instruction.architecture === "ARMv4T") writeBackAborted(this.words, instruction.action);
-      core.cycles += core.cyclesAt(instruction.location, timing.executed(instruction));
+      core.cycles += core.priceOf(instruction).cycles;
       core.instructions++;
     }
     this.raise(exception, timing.exceptionEntry, () => fault);

@@ -7,7 +7,7 @@ import { Area, CoreArea, PAGE_BITS, Slot } from "./memory/layout.js";
 import { UnmappedAccess, type TargetMemory } from "./memory/memory.js";
 import { waitCycles } from "./memory/regions.js";
 import { Registers } from "./registers.js";
-import { cyclesOf, type Cost, type TimingModel } from "./timing/model.js";
+import { cyclesOf, type Cost, type Price, type TimingModel } from "./timing/model.js";
 
 /** No instruction is at this location: it is neither Thumb nor aligned. */
 export const NOWHERE: Location = 2;
@@ -78,6 +78,14 @@ export class Core {
 
   unwatchReturn(): void {
     this.watchReturn(NOWHERE, -1);
+  }
+
+  priceOf(instruction: Instruction): Price {
+    if (instruction.price) return instruction.price;
+    const { location } = instruction;
+    const cost = this.timing.executed(instruction);
+    const skippedCycles = this.cyclesAt(location, this.timing.skipped(instruction));
+    return (instruction.price = { cost, cycles: this.cyclesAt(location, cost), skippedCycles });
   }
 
   /** Of an instruction at `location`, with the wait states of its own fetch but not those of a refill. */

@@ -1,11 +1,11 @@
 import { isMProfile, type DecodeMode } from "./architecture.js";
 import { Condition, registerCondition } from "./conditions.js";
 import { alu, formula, immediate, trap, UNDEFINED, UNPREDICTABLE } from "./encodings/actions.js";
-import { matches, readFields } from "./encodings/encoding.js";
+import { findRow, readFields } from "./encodings/encoding.js";
 import { ENCODINGS } from "./encodings/table.js";
 import { isComparison, PC, SP, type Action, type Alu, type Instruction, type Location } from "./instruction.js";
 import { Terms, word as wordTerm } from "./term.js";
-import { usageOfAction, writesPc } from "./usage.js";
+import { usageOf, usageOfAction, writesPc } from "./usage.js";
 
 /** Later architectures put new instructions under the ARM7TDMI's condition "never". Skipping them would hide that. */
 const NEVER = 15;
@@ -19,27 +19,22 @@ export function decodeAt(halfwords: Uint16Array, location: Location, mode: Decod
   return decode(isWide ? (first << 16) | second : first, location, mode, itState);
 }
 
+/** What follows from the bits, wherever they stand. */
+type Meaning = Pick<Instruction, "action" | "condition" | "usage" | "destination" | "unaligned">;
+
+/** Most words occur many times. No row looks at more of PC than bit 1. */
+const meanings = new WeakMap<DecodeMode, Map<number, Meaning>[]>();
+
 /** In Thumb state `word` is a halfword, or two with the first one above. */
 export function decode(word: number, location: Location, mode: DecodeMode, itState = 0): Instruction {
-  const { architecture } = mode;
   const thumb = (location & 1) === 1;
   const sizeBytes = thumb && word >>> 16 === 0 ? 2 : 4;
   let pcValue = ((location & ~1) + (thumb ? 4 : 8)) | 0;
-  let condition: number = thumb ? Condition.always : word >>> 28;
-  let action: Action = UNDEFINED;
-
-  const rows = ENCODINGS[architecture][thumb ? (sizeBytes === 2 ? "thumb" : "thumb32") : "arm"];
-  const row = rows.find((candidate) => matches(candidate, word));
-  if (row) {
-    const fields = readFields(row, word);
-    action = row.build(fields, pcValue, mode);
-    condition =
-      action.kind === "branch" && action.test ? registerCondition(action.test) : (fields.c ?? Condition.always);
-    if (isUnpredictable(action, mode)) action = UNPREDICTABLE;
-  }
-  if (condition === NEVER) [condition, action] = [Condition.always, UNPREDICTABLE];
-  if (itState !== 0) [action, condition] = insideIt(action, condition, sizeBytes, itState);
-  if (action.kind === "alu" && action.rd === SP && isMProfile(architecture)) action = aligningStack(action);
+  if (!meanings.has(mode)) meanings.set(mode, []);
+  const known = (meanings.get(mode)![4 * itState + (location & 3)] ??= new Map());
+  let meaning: Meaning | undefined = known.get(word);
+  if (!meaning) known.set(word, (meaning = meaningOf(word, thumb, pcValue, mode, itState)));
+  const { action } = meaning;
   // Reading the shift amount takes a cycle, during which the next fetch moves PC on.
   if (!thumb && action.kind === "alu" && action.operand.kind === "shiftedByRegister") pcValue = (pcValue + 4) | 0;
 
@@ -49,16 +44,39 @@ export function decode(word: number, location: Location, mode: DecodeMode, itSta
     thumb,
     sizeBytes,
     word,
-    condition,
+    condition: meaning.condition,
     pcValue,
     action,
-    architecture,
-    destination: destinationRuleOf(action, thumb, mode),
-    unaligned: unalignedRuleOf(action, mode),
+    usage: meaning.usage,
+    architecture: mode.architecture,
+    destination: meaning.destination,
+    unaligned: meaning.unaligned,
     itState,
     nextItState: (action.kind === "formula" ? action.itState : undefined) ?? advanceIt(itState),
     successor: undefined,
+    price: undefined,
   };
+}
+
+function meaningOf(word: number, thumb: boolean, pcValue: number, mode: DecodeMode, itState: number): Meaning {
+  const { architecture } = mode;
+  const sizeBytes = thumb && word >>> 16 === 0 ? 2 : 4;
+  let condition: number = thumb ? Condition.always : word >>> 28;
+  let action: Action = UNDEFINED;
+
+  const row = findRow(ENCODINGS[architecture][thumb ? (sizeBytes === 2 ? "thumb" : "thumb32") : "arm"], word);
+  if (row) {
+    const fields = readFields(row, word);
+    action = row.build(fields, pcValue & 2, mode);
+    condition =
+      action.kind === "branch" && action.test ? registerCondition(action.test) : (fields.c ?? Condition.always);
+    if (isUnpredictable(action, mode)) action = UNPREDICTABLE;
+  }
+  if (condition === NEVER) [condition, action] = [Condition.always, UNPREDICTABLE];
+  if (itState !== 0) [action, condition] = insideIt(action, condition, sizeBytes, itState);
+  if (action.kind === "alu" && action.rd === SP && isMProfile(architecture)) action = aligningStack(action);
+  const usage = usageOf({ action, condition });
+  return { action, condition, usage, destination: destinationRuleOf(action, thumb, mode), unaligned: unalignedRuleOf(action, mode) };
 }
 
 /** Stands where there is nothing to fetch, but the core has something to do. It has no size. */
@@ -74,6 +92,7 @@ export function pseudoInstruction(
     thumb: (location & 1) === 1,
     sizeBytes: 0,
     action: trap(kind),
+    usage: { reads: 0, writes: 0 },
   };
 }
 

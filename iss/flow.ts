@@ -4,7 +4,7 @@
  */
 import { Condition } from "./conditions.js";
 import { destinationOf, LR, PC, SP, type Instruction, type Location } from "./instruction.js";
-import { isSystemAction, usageOf, writesPc } from "./usage.js";
+import { isSystemAction, writesPc } from "./usage.js";
 
 export interface Flow {
   /** A `table` jump stays in its function; `system` is an instruction that only the interpreter runs. */
@@ -72,6 +72,6 @@ function isPopped(instructions: readonly Instruction[], register: number): boole
 
 function lastWriter(instructions: readonly Instruction[], register: number): Instruction | undefined {
   return instructions.findLast(
-    (instruction, index) => index < instructions.length - 1 && usageOf(instruction).writes & (1 << register),
+    (instruction, index) => index < instructions.length - 1 && instruction.usage.writes & (1 << register),
   );
 }

@@ -2,6 +2,8 @@
 
 import type { Architecture } from "./architecture.js";
 import type { Term } from "./term.js";
+import type { Price } from "./timing/model.js";
+import type { Usage } from "./usage.js";
 
 export const SP = 13;
 export const LR = 14;
@@ -221,6 +223,7 @@ export interface Instruction<Kind extends Action = Action> {
   /** What this instruction sees when it reads PC. */
   pcValue: number;
   action: Kind;
+  usage: Readonly<Usage>;
   architecture: Architecture;
   /** What a value that it writes to PC means. An `offset` counts halfwords from `pcValue`. */
   destination: "arm" | "thumb" | "exchange" | "offset";
@@ -231,6 +234,8 @@ export interface Instruction<Kind extends Action = Action> {
   nextItState: number;
   /** The instruction that follows, for timing that looks ahead. A jump or a system instruction has none. */
   successor: Instruction | undefined;
+  /** Kept by `Core.priceOf`. */
+  price: Price | undefined;
 }
 
 /** Where the instruction goes if it writes `value` to PC. */

@@ -29,14 +29,23 @@ function maskOf(words: readonly (number | undefined)[]): ResourceMask {
   return mask;
 }
 
-export function usageOf({ action, condition }: Instruction): Usage {
+export function usageOf({ action, condition }: Pick<Instruction, "action" | "condition">): Usage {
   const usage = usageOfAction(action);
   usage.reads |= (flagsReadBy(condition) << FLAGS_SHIFT) | maskOf([registerTestedBy(condition)]);
   return usage;
 }
 
 export function writesPc(action: Action): boolean {
-  return action.kind !== "formula" && (usageOfAction(action).writes & (1 << PC)) !== 0;
+  switch (action.kind) {
+    case "alu":
+      return action.rd === PC && !isComparison(action.opcode);
+    case "load":
+      return action.rt === PC;
+    case "loadMultiple":
+      return action.registers.includes(PC);
+    default:
+      return action.kind === "branch" || action.kind === "branchExchange";
+  }
 }
 
 export function usesFpu(action: Action): boolean {

@@ -4,7 +4,7 @@ import { Condition } from "../../iss/conditions.js";
 import type { Core } from "../../iss/core.js";
 import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
 import { addressOf, LR, SP, type Action, type Instruction, type Location } from "../../iss/instruction.js";
-import { constantOffsetBytes, stackAdjustmentBytes, usageOf } from "../../iss/usage.js";
+import { constantOffsetBytes, stackAdjustmentBytes } from "../../iss/usage.js";
 import { branchTableAfter } from "../branch-table.js";
 
 const MAX_BLOCKS = 20_000;
@@ -67,7 +67,7 @@ function after(frame: Frame, instruction: Instruction): Frame {
   const { action, condition } = instruction;
   // A conditional pop belongs to a return, which this path does not take.
   if (condition !== Condition.always) return frame;
-  const movesStack = (usageOf(instruction).writes & (1 << SP)) !== 0;
+  const movesStack = (instruction.usage.writes & (1 << SP)) !== 0;
   const stackOffsetBytes = frame.stackOffsetBytes + (movesStack ? (stackAdjustmentBytes(action) ?? NaN) : 0);
   const storedAtBytes = linkStoreOffsetBytes(action);
   const linkOffsetBytes =

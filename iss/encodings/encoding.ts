@@ -15,7 +15,7 @@ export interface Encoding extends BitPattern {
   /** Parts of the pattern's space that are something else. */
   exceptions: BitPattern[];
   fields: { letter: string; shift: number; widthBits: number }[];
-  /** `pcValue` is what the instruction would read from PC. */
+  /** Of `pcValue`, which the instruction would read from PC, only bit 1 is given. */
   build(fields: Fields, pcValue: number, mode: DecodeMode): Action;
 }
 
@@ -35,6 +35,14 @@ export function encoding(name: string, pattern: string, build: Encoding["build"]
 
 export function matches(row: Encoding, word: number): boolean {
   return (word & row.mask) === row.value && !row.exceptions.some(({ mask, value }) => (word & mask) === value);
+}
+
+export function findRow(rows: readonly Encoding[], word: number): Encoding | undefined {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows[index];
+    if ((word & row.mask) === row.value && matches(row, word)) return row;
+  }
+  return undefined;
 }
 
 /** Runs of one letter are joined, the highest first. */

@@ -1,5 +1,5 @@
 import { InstructionFault } from "../errors.js";
-import { FLOAT_OPERATORS, type FloatFunction } from "../float/operators.js";
+import { FLOAT_OPERATORS } from "../float/operators.js";
 import type { Formula } from "../instruction.js";
 import { OPERATORS, type Term } from "../term.js";
 import type { Operation } from "./operation.js";
@@ -20,20 +20,19 @@ export function formulaOperation(words: Int32Array, { assignments, divisor }: Fo
   };
 }
 
+type Maker = (operators: typeof OPERATORS, floats: typeof FLOAT_OPERATORS, words: Int32Array, leaves: number[]) => () => number;
+const makers = new Map<string, Maker>();
+
+/** Terms that differ only in their words and constants share one compiled function, in which V8 inlines the operators. */
 export function evaluatorOf(words: Int32Array, term: Term): () => number {
-  if (typeof term === "number") return () => term | 0;
-  if ("word" in term) {
-    const { word } = term;
-    return () => words[word];
-  }
-  const [first, second, third] = term.operands.map((operand) => evaluatorOf(words, operand));
-  if ("float" in term) {
-    const operate: FloatFunction = FLOAT_OPERATORS[term.float];
-    return () => operate(words, first(), second ? second() : 0, third ? third() : 0);
-  }
-  const apply: (...values: number[]) => number = OPERATORS[term.operator];
-  const constant = term.operands[1];
-  if (third) return () => apply(first(), second(), third());
-  if (typeof constant === "number") return () => apply(first(), constant);
-  return second ? () => apply(first(), second()) : () => apply(first());
+  const leaves: number[] = [];
+  const sourceOf = (part: Term): string => {
+    if (typeof part === "number") return `leaves[${leaves.push(part | 0) - 1}]`;
+    if ("word" in part) return `words[leaves[${leaves.push(part.word) - 1}]]`;
+    const operands = part.operands.map(sourceOf);
+    return "float" in part ? `floats.${part.float}(words, ${operands}, 0, 0)` : `operators.${part.operator}(${operands})`;
+  };
+  const source = `return () => ${sourceOf(term)};`;
+  if (!makers.has(source)) makers.set(source, new Function("operators", "floats", "words", "leaves", source) as Maker);
+  return makers.get(source)!(OPERATORS, FLOAT_OPERATORS, words, leaves);
 }

@@ -5,7 +5,7 @@ import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.j
 import type { Alu, AluOpcode, Branch, Instruction, Operand, Transfer } from "../instruction.js";
 import { describeAccess } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
-import { accessesMemory, isSystemAction, usageOf, usesFpu } from "../usage.js";
+import { accessesMemory, isSystemAction, usesFpu } from "../usage.js";
 import { evaluatorOf, formulaOperation } from "./formula.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
 import type { Machine, Operation } from "./operation.js";
@@ -38,12 +38,13 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 
 /** Returns the first step. */
 export function prepare(machine: Machine, core: Core, instructions: readonly Instruction[]): Step {
-  const steps = instructions.flatMap((instruction, index) => [
-    ...(needsFetch(core, instructions[index - 1], instruction) ? [fetchStep(machine, instruction)] : []),
-    ...(usesFpu(instruction.action) ? [fpuStep(core, instruction)] : []),
-    prepareStep(machine, core, instruction),
-  ]);
-  steps.forEach((step, index) => (step.following = steps.at(index + 1)));
+  const steps: Step[] = [];
+  instructions.forEach((instruction, index) => {
+    if (needsFetch(core, index > 0 ? instructions[index - 1] : undefined, instruction)) steps.push(fetchStep(machine, instruction));
+    if (usesFpu(instruction.action)) steps.push(fpuStep(core, instruction));
+    steps.push(prepareStep(machine, core, instruction));
+  });
+  for (let index = 1; index < steps.length; index++) steps[index - 1].following = steps[index];
   return steps[0];
 }
 
@@ -77,18 +78,18 @@ function fpuStep({ words, exceptions }: Core, instruction: Instruction): Step {
 function conditionalStep(instruction: Instruction): Step {
   const { condition, pcValue } = instruction;
   const step = new Step(instruction);
-  step.guarded = condition !== Condition.always || (usageOf(instruction).reads & (1 << PC)) !== 0;
+  step.guarded = condition !== Condition.always || (instruction.usage.reads & (1 << PC)) !== 0;
   step.truthTable = truthTable(condition) ?? 0;
   step.pcValue = pcValue;
   return step;
 }
 
 function prepareStep(machine: Machine, core: Core, instruction: Instruction): Step {
-  const { action, location } = instruction;
-  const cost = core.timing.executed(instruction);
+  const { action } = instruction;
+  const { cost, cycles, skippedCycles } = core.priceOf(instruction);
   const step = conditionalStep(instruction);
-  step.cycles = core.cyclesAt(location, cost);
-  step.skippedCycles = core.cyclesAt(location, core.timing.skipped(instruction));
+  step.cycles = cycles;
+  step.skippedCycles = skippedCycles;
   switch (action.kind) {
     case "alu":
       setAlu(step, isSystemAction(action) ? { ...action, setsFlags: false } : action);

@@ -3,7 +3,7 @@ import { printable } from "../elf/printable.js";
 import { InputError, type GuestFault } from "../errors.js";
 import type { ExceptionHost, ExceptionModel, InterruptLine, TrapOutcome } from "../exception-model.js";
 import { isExceptionReturn, LR, SP, type Instruction, type Trap } from "../instruction.js";
-import type { Cost, MProfileTiming } from "../timing/model.js";
+import type { MProfileTiming } from "../timing/model.js";
 import { causeOf, instructionCause, invalidStateCause, maskedCallCause, unpredictable } from "./causes.js";
 import { Handlers } from "./handlers.js";
 import { Exception } from "./nvic.js";
@@ -23,8 +23,6 @@ export class MProfile implements ExceptionModel {
   isInterruptible = false;
   readonly system: System;
   private readonly handlers: Handlers;
-  /** Working one out takes the host longer than all the rest of an MSR. */
-  private readonly costs = new WeakMap<Instruction, Cost>();
 
   constructor(
     private readonly core: Core,
@@ -154,8 +152,7 @@ export class MProfile implements ExceptionModel {
   }
 
   private retire(instruction: Instruction): TrapOutcome {
-    let cost = this.costs.get(instruction);
-    if (!cost) this.costs.set(instruction, (cost = this.timing.executed(instruction)));
+    const { cost } = this.core.priceOf(instruction);
     this.core.retire(instruction, cost);
     return "done";
   }

@@ -1,5 +1,6 @@
 /** What the timing of the Cortex-M cores has in common. */
 import type { Instruction } from "../instruction.js";
+import type { Term } from "../term.js";
 import type { Cost } from "./model.js";
 
 /**
@@ -9,12 +10,12 @@ import type { Cost } from "./model.js";
 export function costOf(
   { location, sizeBytes }: Instruction,
   cycles: number,
-  { items = 0, refills = false } = {},
+  { items = 0, refills = false, saved }: { items?: number; refills?: boolean; saved?: Term } = {},
 ): Cost {
   const fetchN = Number(refills);
   const fetchS = Number(sizeBytes === 4 || (location & 2) !== 0) + Number(refills);
   const dataN = Math.min(items, 1);
-  return { fetchN, fetchS, dataN, dataS: items - dataN, internal: cycles - fetchN - fetchS - items, refills };
+  return { fetchN, fetchS, dataN, dataS: items - dataN, internal: cycles - fetchN - fetchS - items, refills, saved };
 }
 
 export function itemsOf({ action }: Instruction): number {

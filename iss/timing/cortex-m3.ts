@@ -42,12 +42,8 @@ function executed(instruction: Instruction, multiplier: Multiplier): Cost {
     });
   }
   const [cycles, saved] = ownCycles(instruction, multiplier);
-  return {
-    ...costOf(instruction, cycles + Number(delaysAddress(instruction)) - Number(overlapsSuccessor(instruction)), {
-      items,
-    }),
-    saved,
-  };
+  const neighbourCycles = Number(delaysAddress(instruction)) - Number(overlapsSuccessor(instruction));
+  return costOf(instruction, cycles + neighbourCycles, { items, saved });
 }
 
 function ownCycles(instruction: Instruction, multiplier: Multiplier): [mostCycles: number, saved?: Term] {

@@ -15,6 +15,13 @@ export interface Cost {
   saved?: Term;
 }
 
+/** An instruction's cost where it stands: with the wait states of its own fetch, but not those of a refill. */
+export interface Price {
+  cost: Cost;
+  cycles: number;
+  skippedCycles: number;
+}
+
 /**
  * The only place that knows what anything costs on a core. A cost may depend on the next three instructions, which
  * `successor` leads to, but never on what has run before. It may be zero only if the successor's is not.

@@ -2,7 +2,7 @@
 import { Condition } from "../../iss/conditions.js";
 import type { Core } from "../../iss/core.js";
 import { PC, SP, type Action } from "../../iss/instruction.js";
-import { accessesMemory, ALL_RESOURCES, FLAGS, usageOf, usesFpu, type ResourceMask } from "../../iss/usage.js";
+import { accessesMemory, ALL_RESOURCES, FLAGS, usesFpu, type ResourceMask } from "../../iss/usage.js";
 import { targetsOf, type Node } from "./graph.js";
 import { classifyEdge, type Structure } from "./structure.js";
 
@@ -73,8 +73,7 @@ function summarise({ instructions, jump }: Node, core: Core): Summary {
   // A miss of the first instruction can end the budget.
   if (core.fetchFilter) observed = ALL_RESOURCES;
   for (const instruction of instructions) {
-    const { action, condition, location } = instruction;
-    const usage = usageOf(instruction);
+    const { action, condition, usage } = instruction;
     const always = condition === Condition.always;
     const needed = (usage.reads | (always ? 0 : usage.writes & ~FLAGS)) & ~(1 << PC);
     reads |= needed;
@@ -84,14 +83,10 @@ function summarise({ instructions, jump }: Node, core: Core): Summary {
     if (always) overwrites |= usage.writes & ~(usage.mayKeep ?? 0);
     usesStack ||= accessesMemory(action) && action.rn === SP;
     // One that takes no time still needs some of the budget to start.
-    cycles += Math.max(
-      1,
-      core.cyclesAt(location, core.timing.executed(instruction)),
-      core.cyclesAt(location, core.timing.skipped(instruction)),
-    );
+    const price = core.priceOf(instruction);
+    cycles += Math.max(1, price.cycles, price.skippedCycles);
   }
-  const unknown = { marginCycles: 0, predecessorCount: 0, labelled: false, heirs: [] };
-  return { reads, writes, usesStack, live, observed, overwrites, cycles, ...unknown };
+  return { reads, writes, usesStack, live, observed, overwrites, cycles, marginCycles: 0, predecessorCount: 0, labelled: false, heirs: [] };
 }
 
 function mayExitBefore(action: Action): boolean {

@@ -1,7 +1,7 @@
 /** Finds the code of a region: all that its root reaches without a call, and copies of small callees. */
 import type { Block, BlockCache } from "../../iss/blocks.js";
 import { SP, type Location } from "../../iss/instruction.js";
-import { stackAdjustmentBytes, usageOf } from "../../iss/usage.js";
+import { stackAdjustmentBytes } from "../../iss/usage.js";
 import type { Jump, Node, Target } from "./graph.js";
 
 /** V8's optimiser takes more than linear time, and `exitCode` has room for only so many sites. */
@@ -145,6 +145,6 @@ class Explorer {
 function isPlainCode({ instructions, flow }: Block): boolean {
   return (
     flow.kind !== "system" &&
-    instructions.every((each) => !(usageOf(each).writes & (1 << SP)) || stackAdjustmentBytes(each.action) !== undefined)
+    instructions.every((each) => !(each.usage.writes & (1 << SP)) || stackAdjustmentBytes(each.action) !== undefined)
   );
 }

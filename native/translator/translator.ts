@@ -77,8 +77,8 @@ export class Translator {
   /** A way into translated code at `block`, made now if the block is hot. If `eager`, new code counts as hot. */
   entryFor(block: Block, eager: boolean, budgetCycles: number): Entry | undefined {
     if (block.heat < (eager ? 0 : this.hotRuns) || budgetCycles < MIN_BUDGET_CYCLES) return undefined;
-    const [{ location, itState }] = block.instructions;
-    if (itState !== 0) return undefined;
+    if (block.startsInsideIt) return undefined;
+    const { location } = block;
     let entry = this.regions.entryAt(location);
     if (!entry) {
       this.timed(() => this.translateAround(block, eager));

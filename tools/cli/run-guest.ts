@@ -1,6 +1,7 @@
 import type { Profile, RunReport, Simulator } from "../../glue/api.js";
 import { InputError, load } from "../../glue/index.js";
 import { tellFault, tellSummary } from "../output/run-summary.js";
+import { tuneEngine } from "./engine-flags.js";
 import type { GuestConsole } from "./guest-console.js";
 import type { Job } from "./options.js";
 
@@ -15,6 +16,7 @@ export async function runGuest<Result extends RunReport | Profile>(
   if (job.saveFit && !picked.some(({ timing }) => timing.startsWith("fitted"))) {
     throw new InputError("--save-fit: no picked function has fitted timing, which needs an equivalent (--impl)");
   }
+  await tuneEngine();
   const report = await simulator
     .run({ ...job.limits, stopOnSigint: true, onProgress: terminal.onProgress })
     .finally(() => terminal.endProgress());

@@ -2,7 +2,7 @@
 import { Condition } from "../../../iss/conditions.js";
 import { LR, PC, SP, type Branch, type Instruction } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
-import { FLAGS_SHIFT, stackAdjustmentBytes, usageOf, usesFpu } from "../../../iss/usage.js";
+import { FLAGS_SHIFT, stackAdjustmentBytes, usesFpu } from "../../../iss/usage.js";
 import { Op } from "../../wasm/opcodes.js";
 import { emitAlu, emitReadStatus, emitSelectingAlu, emitWriteStatus } from "./alu.js";
 import type { Emitter } from "./emitter.js";
@@ -20,10 +20,8 @@ export function emitInstruction(emitter: Emitter, instruction: Instruction): voi
   emitter.instruction = instruction;
   emitFetch(emitter, location);
   if (condition === Condition.always) return emitStraight(emitter, instruction);
-  const takesSameTime =
-    core.cyclesAt(location, core.timing.executed(instruction)) ===
-    core.cyclesAt(location, core.timing.skipped(instruction));
-  if (action.kind !== "alu" || action.setsFlags || !takesSameTime || action.rd === SP) {
+  const { cycles, skippedCycles } = core.priceOf(instruction);
+  if (action.kind !== "alu" || action.setsFlags || cycles !== skippedCycles || action.rd === SP) {
     return emitGuarded(emitter, instruction);
   }
   emitter.state.constants[PC] = instruction.pcValue;
@@ -32,7 +30,7 @@ export function emitInstruction(emitter: Emitter, instruction: Instruction): voi
 }
 
 export function countSkipped({ state, core }: Emitter, instruction: Instruction): void {
-  state.cycles += core.cyclesAt(instruction.location, core.timing.skipped(instruction));
+  state.cycles += core.priceOf(instruction).skippedCycles;
   state.instructions++;
 }
 
@@ -46,7 +44,7 @@ function emitStraight(emitter: Emitter, instruction: Instruction): void {
 /** Whatever its condition. */
 export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   const { action } = instruction;
-  const cost = emitter.core.timing.executed(instruction);
+  const { cost, cycles } = emitter.core.priceOf(instruction);
   emitter.state.constants[PC] = instruction.pcValue;
   emitter.mayOverspend = false;
   emitGuards(emitter, instruction);
@@ -54,9 +52,9 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   emitAction(emitter, instruction);
 
   const { state } = emitter;
-  state.cycles += emitter.core.cyclesAt(instruction.location, cost);
+  state.cycles += cycles;
   state.instructions++;
-  if (usageOf(instruction).writes & (1 << SP)) {
+  if (instruction.usage.writes & (1 << SP)) {
     const bytes = stackAdjustmentBytes(action);
     const { low, high } = state.stackDriftBytes;
     state.stackDriftBytes = bytes === undefined ? UNCHECKED : { low: low + bytes, high: high + bytes };
@@ -77,7 +75,7 @@ function emitGuards(emitter: Emitter, { action, location }: Instruction): void {
 
 /** Both paths must end with each value in the same place: the one where it was before. */
 function emitGuarded(emitter: Emitter, instruction: Instruction): void {
-  const { writes } = usageOf(instruction);
+  const { writes } = instruction.usage;
   pushCondition(emitter, instruction.condition);
   evaluateFlags(emitter, writes >> FLAGS_SHIFT);
   const skipped = emitter.state;

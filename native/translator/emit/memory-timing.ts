@@ -35,7 +35,7 @@ export function emitAdmitIf(
   { location, widthBytes, spanBytes, writes, swaps, stored }: Access,
 ): void {
   const { code, core } = emitter;
-  const ownCycles = core.cyclesAt(location, core.timing.executed(emitter.instruction!));
+  const ownCycles = core.priceOf(emitter.instruction!).cycles;
   const description = describeAccess(
     swaps ? "swap" : writes ? "write" : "read",
     widthBytes,
