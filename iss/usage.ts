@@ -75,16 +75,21 @@ export function isSystemAction(action: Action): boolean {
 
 /** For an instruction that writes SP: what it adds, if that is a constant that keeps SP aligned. */
 export function stackAdjustmentBytes(action: Action): number | undefined {
-  let bytes: number | undefined;
-  if (action.kind === "alu" && action.rn === SP && action.operand.kind === "immediate") {
-    if (action.opcode === "add") bytes = action.operand.value;
-    if (action.opcode === "sub") bytes = -action.operand.value;
-  } else if (action.kind === "load" || action.kind === "store") {
-    if (action.rn === SP && action.rt !== SP) bytes = constantOffsetBytes(action);
-  } else if (action.kind === "loadMultiple" || action.kind === "storeMultiple") {
-    if (action.rn === SP && !action.registers.includes(SP) && !action.index) bytes = action.writeBackBytes;
-  }
+  const bytes = constantAdjustmentBytes(action, SP);
   return bytes !== undefined && bytes % 4 === 0 ? bytes : undefined;
+}
+
+/** For an instruction that writes `register`: what it adds, if that is a constant. */
+export function constantAdjustmentBytes(action: Action, register: number): number | undefined {
+  if (action.kind === "alu" && action.rn === register && action.operand.kind === "immediate") {
+    if (action.opcode === "add") return action.operand.value;
+    if (action.opcode === "sub") return -action.operand.value;
+  } else if (action.kind === "load" || action.kind === "store") {
+    if (action.rn === register && action.rt !== register) return constantOffsetBytes(action);
+  } else if (action.kind === "loadMultiple" || action.kind === "storeMultiple") {
+    if (action.rn === register && !action.registers.includes(register) && !action.index) return action.writeBackBytes;
+  }
+  return undefined;
 }
 
 export function constantOffsetBytes({ offset, subtracts }: Transfer): number | undefined {

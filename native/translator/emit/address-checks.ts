@@ -1,11 +1,12 @@
 /** The tests before a load or store. Whatever fails one is left to the interpreter, before the instruction has any effect. */
-import { SP, type Location } from "../../../iss/instruction.js";
+import { PC, SP, type Location } from "../../../iss/instruction.js";
 import { Area, GRANULE_BITS, PAGE_BITS, PageFlag } from "../../../iss/memory/layout.js";
 import type { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
 import { directFlag, emitAdmitIf, subtractFromCounter, type Access } from "./memory-timing.js";
+import { covers, needOf, widened } from "./shared-checks.js";
 import type { Range } from "./state.js";
 
 const GRANULE_BYTES = 1 << GRANULE_BITS;
@@ -25,9 +26,8 @@ export function checkAccess(emitter: Emitter, access: Access, awkward: boolean):
   const alignmentMask = awkward && access.unaligned !== "faults" ? 0 : widthBytes - 1;
   if (awkward && access.unaligned === "splits" && widthBytes > 1) payIfUnaligned(emitter, access);
   if (admits) code.get(Local.address).with(Op.and, alignmentMask);
-  else pushIsNotDirect(emitter, access, 0, alignmentMask);
+  else pushIsPartlyNotDirect(emitter, access, alignmentMask);
   if (spanBytes > widthBytes) {
-    if (!admits) pushIsNotDirect(emitter, access, spanBytes - widthBytes, 0).op(Op.or);
     // WebAssembly's offsets do not wrap around the top of memory.
     if (core.memory.isRam(0) && core.memory.isRam(-1)) code.get(Local.address).with(Op.gtU, -spanBytes).op(Op.or);
   }
@@ -48,6 +48,27 @@ export function checkAccess(emitter: Emitter, access: Access, awkward: boolean):
   else pushIsNotDirect(emitter, access, 0, 0);
   if (spanBytes > widthBytes) pushIsNotDirect(emitter, access, spanBytes - widthBytes, 0).op(Op.or);
   emitAdmitIf(emitter, access);
+}
+
+/**
+ * Returns whether the instruction's access from `base` is known to be plain, by an earlier check or by one that is made
+ * now for the following accesses too. Where that fails, the next translation checks each by itself.
+ */
+export function checkTogether(emitter: Emitter, base: number): boolean {
+  const { state, rules, core } = emitter;
+  const instruction = emitter.instruction!;
+  const { location } = instruction;
+  const need = needOf(instruction, base);
+  if (!need || base === PC || rules.isAwkward(location)) return false;
+  if (covers(state.checked[base], need)) return true;
+  const all = widened(need, instruction, base, rules.isAwkward);
+  if (!all || core.memory.direct[all.writes ? "write" : "read"].regions.length === 0) return false;
+  const { widthBytes, writes } = all;
+  const [low, high] = [all.low & -widthBytes, (all.high + widthBytes - 1) & -widthBytes];
+  emitter.push(base).with(Op.add, low).set(Local.address);
+  checkAccess(emitter, { location, widthBytes, spanBytes: high - low, writes, unaligned: "faults" }, false);
+  state.checked[base] = all;
+  return true;
 }
 
 /** An unaligned access must be direct at both ends and far from code. It then passes the usual checks too. */
@@ -97,10 +118,21 @@ export function checkStack(emitter: Emitter, location: Location, { low, high }: 
 export function checkStackPointer(emitter: Emitter, location: Location): void {
   emitter.push(SP).with(Op.shrU, PAGE_BITS);
   emitter.code.access(MemoryOp.load8U, emitter.core.memory.privateBase + Area.pageFlags);
-  emitter.code.with(Op.and, PageFlag.plainSurroundings).op(Op.eqz);
+  emitter.code.with(Op.xor, -1).with(Op.and, PageFlag.plainSurroundings);
   emitter.push(SP).with(Op.and, 3).op(Op.or);
   emitter.exitIf("stack", location);
   emitter.state.stackDriftBytes = { low: 0, high: 0 };
+}
+
+/** For both ends of the access. Where all direct addresses have the mask's bits clear, one test does. */
+function pushIsPartlyNotDirect(emitter: Emitter, access: Access, alignmentMask: number): Code {
+  const { code, core } = emitter;
+  const lastOffsetBytes = access.spanBytes - access.widthBytes;
+  const { test } = core.memory.direct[access.writes ? "write" : "read"];
+  if (lastOffsetBytes > 0 && test?.value === 0)
+    return code.get(Local.address).with(Op.add, lastOffsetBytes).get(Local.address).op(Op.or).with(Op.and, test.mask | alignmentMask);
+  pushIsNotDirect(emitter, access, 0, alignmentMask);
+  return lastOffsetBytes > 0 ? pushIsNotDirect(emitter, access, lastOffsetBytes, 0).op(Op.or) : code;
 }
 
 /** Pushes something other than zero if the address is not direct, or has one of `alignmentMask`'s bits. */
@@ -118,7 +150,7 @@ function pushIsNotDirect(
     return code.with(Op.and, test.mask | alignmentMask);
   }
   code.with(Op.shrU, PAGE_BITS).access(MemoryOp.load8U, memory.privateBase + Area.pageFlags);
-  code.with(Op.and, directFlag(access)).op(Op.eqz);
+  code.with(Op.xor, -1).with(Op.and, directFlag(access));
   return alignmentMask === 0 ? code : code.get(Local.address).with(Op.and, alignmentMask).op(Op.or);
 }
 

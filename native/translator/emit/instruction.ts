@@ -1,15 +1,18 @@
 /** One instruction, with its condition and its cost. A jump only leaves its destination in PC's local. */
-import { Condition } from "../../../iss/conditions.js";
-import { LR, PC, SP, type Branch, type Instruction } from "../../../iss/instruction.js";
+import { setBits } from "../../../iss/bits.js";
+import { ALL_FLAGS, Condition, Flag } from "../../../iss/conditions.js";
+import { isArithmetic, LR, PC, SP, type Branch, type Instruction } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
-import { FLAGS_SHIFT, stackAdjustmentBytes, usesFpu } from "../../../iss/usage.js";
+import { constantAdjustmentBytes, FLAGS_SHIFT, stackAdjustmentBytes, usesFpu } from "../../../iss/usage.js";
 import { Op } from "../../wasm/opcodes.js";
+import { FlagForm } from "../flag-forms.js";
 import { emitAlu, emitReadStatus, emitSelectingAlu, emitWriteStatus } from "./alu.js";
 import type { Emitter } from "./emitter.js";
 import { evaluateFlags, pushCondition } from "./flags.js";
 import { emitFormula, emitSavedCycles } from "./formula.js";
 import { emitFetch } from "./memory-timing.js";
 import { emitMultiply, emitMultiplyLong } from "./multiply.js";
+import { shifted } from "./shared-checks.js";
 import { UNCHECKED } from "./state.js";
 import { emitExclusive, emitSwap, emitTransfer, emitTransferMultiple } from "./transfer.js";
 
@@ -26,6 +29,7 @@ export function emitInstruction(emitter: Emitter, instruction: Instruction): voi
   }
   emitter.state.constants[PC] = instruction.pcValue;
   emitSelectingAlu(emitter, action, condition);
+  emitter.state.checked[action.rd] = undefined;
   countSkipped(emitter, instruction);
 }
 
@@ -54,6 +58,11 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   const { state } = emitter;
   state.cycles += cycles;
   state.instructions++;
+  state.checked.forEach((checked, register) => {
+    if (!checked || !(instruction.usage.writes & (1 << register))) return;
+    const bytes = constantAdjustmentBytes(action, register);
+    state.checked[register] = bytes === undefined ? undefined : shifted(checked, bytes);
+  });
   if (instruction.usage.writes & (1 << SP)) {
     const bytes = stackAdjustmentBytes(action);
     const { low, high } = state.stackDriftBytes;
@@ -77,7 +86,8 @@ function emitGuards(emitter: Emitter, { action, location }: Instruction): void {
 function emitGuarded(emitter: Emitter, instruction: Instruction): void {
   const { writes } = instruction.usage;
   pushCondition(emitter, instruction.condition);
-  evaluateFlags(emitter, writes >> FLAGS_SHIFT);
+  const flags = (writes >> FLAGS_SHIFT) & ~flagsKeepingForm(emitter, instruction);
+  evaluateFlags(emitter, flags);
   const skipped = emitter.state;
   const executed = skipped.copy();
   countSkipped(emitter, instruction);
@@ -86,12 +96,22 @@ function emitGuarded(emitter: Emitter, instruction: Instruction): void {
   emitter.state = executed;
   emitStraight(emitter, instruction);
   emitter.flush(writes & ~skipped.resident);
-  evaluateFlags(emitter, (writes & skipped.resident) >> FLAGS_SHIFT);
+  evaluateFlags(emitter, flags & (skipped.resident >> FLAGS_SHIFT));
   emitter.settleCounter(skipped.cycles, skipped.instructions);
   emitter.code.end();
 
   skipped.meet(emitter.state);
   emitter.state = skipped;
+}
+
+/** If it leaves its flags in the lazy form that they have now, both paths can share that. */
+function flagsKeepingForm({ state }: Emitter, { action }: Instruction): number {
+  if (action.kind !== "alu" || !action.setsFlags) return 0;
+  const { opcode } = action;
+  const usesAdder = isArithmetic(opcode) && !["adc", "sbc", "rsc"].includes(opcode);
+  const form = !usesAdder ? FlagForm.result : opcode === "add" || opcode === "cmn" ? FlagForm.sum : FlagForm.difference;
+  const flags = usesAdder ? ALL_FLAGS : Flag.n | Flag.z;
+  return setBits(flags & (state.resident >> FLAGS_SHIFT)).reduce((kept, flag) => kept | (Number(state.flagForms[flag] === form) << flag), 0);
 }
 
 function emitAction(emitter: Emitter, instruction: Instruction): void {

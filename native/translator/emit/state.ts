@@ -1,5 +1,6 @@
 import type { ResourceMask } from "../../../iss/usage.js";
 import { FlagForm } from "../flag-forms.js";
+import { covers, type Checked } from "./shared-checks.js";
 
 /** What is known, while translating, about the guest's state at one point of the code. */
 export class State {
@@ -13,6 +14,8 @@ export class State {
   flagForms: number[] = [FlagForm.value, FlagForm.value, FlagForm.value, FlagForm.value];
   /** How far SP may be from a value that was checked. */
   stackDriftBytes: Range = UNCHECKED;
+  /** By register. */
+  checked: (Checked | undefined)[] = [];
   /** The filter entry of the line that the instruction cache is known to have. */
   fetchedLine: number | undefined = undefined;
   isFpuReady = false;
@@ -27,6 +30,7 @@ export class State {
     copy.constants = this.constants.slice();
     copy.flagForms = this.flagForms.slice();
     copy.stackDriftBytes = this.stackDriftBytes;
+    copy.checked = this.checked.slice();
     copy.fetchedLine = this.fetchedLine;
     copy.isFpuReady = this.isFpuReady;
     copy.cycles = this.cycles;
@@ -41,6 +45,7 @@ export class State {
     this.constants = this.constants.map((value, register) =>
       this.resident & (1 << register) && value === other.constants[register] ? value : undefined,
     );
+    this.checked = this.checked.map((each, register) => (each && covers(other.checked[register], each) ? each : undefined));
     if (this.fetchedLine !== other.fetchedLine) this.fetchedLine = undefined;
     this.isFpuReady &&= other.isFpuReady;
     const [mine, theirs] = [this.stackDriftBytes, other.stackDriftBytes];

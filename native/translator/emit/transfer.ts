@@ -6,7 +6,7 @@ import { constantOffsetBytes } from "../../../iss/usage.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
 import { checkAccess, checkConstantAccess, checkStack } from "./address-checks.js";
-import { isNearStackPointer } from "./address-checks.js";
+import { checkTogether, isNearStackPointer } from "./address-checks.js";
 import type { Emitter } from "./emitter.js";
 import { directFlag, type Access } from "./memory-timing.js";
 import { pushOperand } from "./shifter.js";
@@ -156,6 +156,10 @@ function locate(emitter: Emitter, base: number, offsetBytes: number, access: Acc
       checkConstantAccess(emitter, access);
       return { offsetBytes: 0, mayBeUnaligned: false };
     }
+  }
+  if (checkTogether(emitter, base)) {
+    emitter.push(base).with(Op.add, offsetBytes).set(Local.address);
+    return { offsetBytes: 0, mayBeUnaligned: false };
   }
   emitter.push(base);
   if (offsetBytes !== 0) code.with(Op.add, offsetBytes);
