@@ -1,7 +1,7 @@
 export type Architecture = "ARMv4T" | "ARMv5TE" | "ARMv6-M" | "ARMv7-M" | "ARMv7E-M";
 
 export function isMProfile(architecture: Architecture): boolean {
-  return architecture.endsWith("-M");
+  return architecture !== "ARMv4T" && architecture !== "ARMv5TE";
 }
 
 /** All that decoding depends on, besides the bits and the state of an IT block. */

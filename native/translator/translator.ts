@@ -17,6 +17,9 @@ export const HOT_RUNS = Number(process.env.HOT ?? 500);
 /** Interrupts make the interpreter pass through translated code much more often. */
 const INTERRUPTED_COOLING = 40;
 
+/** Entering and leaving translated code costs as much as interpreting this many. */
+const HAND_OVER_INSTRUCTIONS = 16;
+
 /** With less, as in lockstep, translated code could hardly ever be entered. */
 const MIN_BUDGET_CYCLES = 16;
 
@@ -138,7 +141,7 @@ export class Translator {
 
   private translateAround(block: Block, eager: boolean): void {
     const { location } = block;
-    if (block.flow.kind === "system" && block.instructions.length === 1) {
+    if (block.flow.kind === "system" && block.instructions.length <= (eager ? 1 : HAND_OVER_INSTRUCTIONS)) {
       if (!this.core.blocks.isTrap(location)) block.heat = -(2 ** 29);
       return;
     }
