@@ -76,7 +76,13 @@ function meaningOf(word: number, thumb: boolean, pcValue: number, mode: DecodeMo
   if (itState !== 0) [action, condition] = insideIt(action, condition, sizeBytes, itState);
   if (action.kind === "alu" && action.rd === SP && isMProfile(architecture)) action = aligningStack(action);
   const usage = usageOf({ action, condition });
-  return { action, condition, usage, destination: destinationRuleOf(action, thumb, mode), unaligned: unalignedRuleOf(action, mode) };
+  return {
+    action,
+    condition,
+    usage,
+    destination: destinationRuleOf(action, thumb, mode),
+    unaligned: unalignedRuleOf(action, mode),
+  };
 }
 
 /** Stands where there is nothing to fetch, but the core has something to do. It has no size. */

@@ -20,7 +20,12 @@ export function formulaOperation(words: Int32Array, { assignments, divisor }: Fo
   };
 }
 
-type Maker = (operators: typeof OPERATORS, floats: typeof FLOAT_OPERATORS, words: Int32Array, leaves: number[]) => () => number;
+type Maker = (
+  operators: typeof OPERATORS,
+  floats: typeof FLOAT_OPERATORS,
+  words: Int32Array,
+  leaves: number[],
+) => () => number;
 const makers = new Map<string, Maker>();
 
 /** Terms that differ only in their words and constants share one compiled function, in which V8 inlines the operators. */
@@ -30,7 +35,9 @@ export function evaluatorOf(words: Int32Array, term: Term): () => number {
     if (typeof part === "number") return `leaves[${leaves.push(part | 0) - 1}]`;
     if ("word" in part) return `words[leaves[${leaves.push(part.word) - 1}]]`;
     const operands = part.operands.map(sourceOf);
-    return "float" in part ? `floats.${part.float}(words, ${operands}, 0, 0)` : `operators.${part.operator}(${operands})`;
+    return "float" in part
+      ? `floats.${part.float}(words, ${operands}, 0, 0)`
+      : `operators.${part.operator}(${operands})`;
   };
   const source = `return () => ${sourceOf(term)};`;
   if (!makers.has(source)) makers.set(source, new Function("operators", "floats", "words", "leaves", source) as Maker);

@@ -40,7 +40,8 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 export function prepare(machine: Machine, core: Core, instructions: readonly Instruction[]): Step {
   const steps: Step[] = [];
   instructions.forEach((instruction, index) => {
-    if (needsFetch(core, index > 0 ? instructions[index - 1] : undefined, instruction)) steps.push(fetchStep(machine, instruction));
+    if (needsFetch(core, index > 0 ? instructions[index - 1] : undefined, instruction))
+      steps.push(fetchStep(machine, instruction));
     if (usesFpu(instruction.action)) steps.push(fpuStep(core, instruction));
     steps.push(prepareStep(machine, core, instruction));
   });

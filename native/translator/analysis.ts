@@ -86,7 +86,19 @@ function summarise({ instructions, jump }: Node, core: Core): Summary {
     const price = core.priceOf(instruction);
     cycles += Math.max(1, price.cycles, price.skippedCycles);
   }
-  return { reads, writes, usesStack, live, observed, overwrites, cycles, marginCycles: 0, predecessorCount: 0, labelled: false, heirs: [] };
+  return {
+    reads,
+    writes,
+    usesStack,
+    live,
+    observed,
+    overwrites,
+    cycles,
+    marginCycles: 0,
+    predecessorCount: 0,
+    labelled: false,
+    heirs: [],
+  };
 }
 
 function mayExitBefore(action: Action): boolean {

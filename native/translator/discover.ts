@@ -2,15 +2,14 @@
 import type { Block, BlockCache } from "../../iss/blocks.js";
 import { SP, type Location } from "../../iss/instruction.js";
 import { stackAdjustmentBytes } from "../../iss/usage.js";
+import type { Appetite } from "./appetite.js";
 import type { Jump, Node, Target } from "./graph.js";
 
-/** V8's optimiser takes more than linear time, and `exitCode` has room for only so many sites. */
-const MAX_REGION_INSTRUCTIONS = 1500;
 const MAX_CALLEE_INSTRUCTIONS = 60;
-const MAX_INLINED_INSTRUCTIONS = 600;
 const MAX_INLINE_DEPTH = 3;
 
 export interface DiscoveryRules {
+  appetite: Appetite;
   /** Whether the block at `location` belongs in the region, is a path that has not run, or is left to other regions. */
   admit(location: Location, inlined: boolean): "take" | "cold" | "leave";
   /** Where the table jump before `end` has led so far. */
@@ -29,7 +28,10 @@ export interface Discovery {
 
 export function discover(root: Location, cache: BlockCache, rules: DiscoveryRules): Discovery {
   const explorer = new Explorer(cache, rules);
-  return { root: explorer.build(explorer.collect(root, MAX_REGION_INSTRUCTIONS, false), []), blocks: explorer.used };
+  return {
+    root: explorer.build(explorer.collect(root, rules.appetite.regionInstructions, false), []),
+    blocks: explorer.used,
+  };
 }
 
 /** The blocks of one function, with the entry first. */
@@ -135,7 +137,7 @@ class Explorer {
   private inlinable(callee: Location, frames: readonly Frame[]): Body | undefined {
     if (frames.length === MAX_INLINE_DEPTH || frames.some((frame) => frame.callee === callee)) return undefined;
     if (this.rules.admit(callee, true) !== "take") return undefined;
-    const room = Math.min(MAX_CALLEE_INSTRUCTIONS, MAX_INLINED_INSTRUCTIONS - this.inlinedInstructions);
+    const room = Math.min(MAX_CALLEE_INSTRUCTIONS, this.rules.appetite.inlinedInstructions - this.inlinedInstructions);
     const body = this.collect(callee, room, true);
     return body.complete && [...body.blocks.values()].every(isPlainCode) ? body : undefined;
   }

@@ -4,15 +4,13 @@ import type { Core } from "../../iss/core.js";
 import { addressOf, type Location } from "../../iss/instruction.js";
 import { Slot } from "../../iss/memory/layout.js";
 import { MAX_NATIVE_CYCLES, regionSlotOf, RuntimeSite, siteOf, StateWord } from "./abi.js";
+import { appetiteAfter, HOT_RUNS, SMALL_REGION_INSTRUCTIONS } from "./appetite.js";
 import { discover, type Discovery, type DiscoveryRules } from "./discover.js";
 import type { ExitSite } from "./emit/emitter.js";
 import { emitRegion } from "./emit/region.js";
 import { History } from "./history.js";
 import { Regions, type Region, type Source } from "./regions.js";
 import type { Entry } from "./runtime.js";
-
-/** About the number of runs in which interpreting a block costs as much as translating it. */
-export const HOT_RUNS = Number(process.env.HOT ?? 500);
 
 /** Interrupts make the interpreter pass through translated code much more often. */
 const INTERRUPTED_COOLING = 40;
@@ -41,23 +39,25 @@ interface Plan {
   missLimit: number;
 }
 
-const MISSES = Number(process.env.MISS ?? 100);
 export class Translator {
   /** Guest instructions that translated code has executed. */
   instructions = 0;
   /** Host time spent in making regions. V8 compiles them later. */
   hostSeconds = 0;
+  hotRuns: number;
+  private translatedInstructions = 0;
   readonly history: History;
   private interrupted = false;
   private lazyRegions: Regions | undefined;
   private readonly plans = new WeakMap<Region, Plan>();
 
-  /** `startsWithLoop` is asked about traps. `hotRuns` is only given by tests. */
+  /** `startsWithLoop` is asked about traps. `firstHotRuns` is only given by tests. */
   constructor(
     private readonly core: Core,
     private readonly startsWithLoop: (trap: Location) => boolean,
-    readonly hotRuns = HOT_RUNS,
+    private readonly firstHotRuns = HOT_RUNS,
   ) {
+    this.hotRuns = firstHotRuns;
     this.history = new History(core, (source) => this.lazyRegions?.removeMadeFrom(source));
   }
 
@@ -128,7 +128,7 @@ export class Translator {
     if (reason === "stack") this.history.awkwardStacks.add(region.root);
     const plan = this.plans.get(region)!;
     // Translating anew must have been paid for, and that costs by the region's size.
-    if (++plan.misses < plan.missLimit * (1 + region.instructionCount / MISSES)) return;
+    if (++plan.misses < plan.missLimit * (1 + region.instructionCount / SMALL_REGION_INSTRUCTIONS)) return;
     const next = { ...plan, misses: 0, missLimit: 2 * plan.missLimit };
     this.timed(() => this.install(next, this.explore(next)));
   }
@@ -148,7 +148,11 @@ export class Translator {
     const fresh = { eager, misses: 0, missLimit: Math.ceil(this.hotRuns / 2) };
     // Loops nest as the compiler meant them only when seen from the function's entry.
     const start = eager || this.regions.covers(location) ? undefined : this.history.functionEntryBefore(location);
-    if (start !== undefined && this.core.blocks.known(start) && (this.regions.withRoot(start)?.instructionCount ?? 0) < MISSES) {
+    if (
+      start !== undefined &&
+      this.core.blocks.known(start) &&
+      (this.regions.withRoot(start)?.instructionCount ?? 0) < SMALL_REGION_INSTRUCTIONS
+    ) {
       const plan = { ...fresh, root: start, fragment: false };
       const found = this.explore(plan);
       if (found.blocks.has(block)) return this.install(plan, found);
@@ -170,6 +174,7 @@ export class Translator {
     };
     return discover(root, blocks, {
       admit,
+      appetite: appetiteAfter(eager ? 0 : this.translatedInstructions),
       tableTargets: (end) => this.history.tableTargets(end),
       learnsTables: !eager,
       loopsToRoot: !blocks.isTrap(root) || this.startsWithLoop(root),
@@ -197,6 +202,8 @@ export class Translator {
       return { module, sources: [...sources] };
     });
     this.plans.set(region, plan);
+    this.translatedInstructions += region.instructionCount;
+    this.hotRuns = this.firstHotRuns * appetiteAfter(this.translatedInstructions).hotRunsFactor;
     // After an exit the interpreter passes through these on its way to the next entry. That is no reason to translate.
     for (const location of region.covered) {
       if (!this.regions.entryAt(location))

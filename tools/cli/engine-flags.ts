@@ -5,4 +5,6 @@ export async function tuneEngine(): Promise<void> {
   const { setFlagsFromString } = await import("node:v8");
   // Optimising the translator's own code costs more than it saves, and holds up the compiling of translated code.
   setFlagsFromString("--interrupt-budget=1000000");
+  // In a large program, most regions never run long enough to pay for the optimiser.
+  setFlagsFromString("--wasm-tiering-budget=8000000");
 }

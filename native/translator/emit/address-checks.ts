@@ -130,7 +130,12 @@ function pushIsPartlyNotDirect(emitter: Emitter, access: Access, alignmentMask: 
   const lastOffsetBytes = access.spanBytes - access.widthBytes;
   const { test } = core.memory.direct[access.writes ? "write" : "read"];
   if (lastOffsetBytes > 0 && test?.value === 0)
-    return code.get(Local.address).with(Op.add, lastOffsetBytes).get(Local.address).op(Op.or).with(Op.and, test.mask | alignmentMask);
+    return code
+      .get(Local.address)
+      .with(Op.add, lastOffsetBytes)
+      .get(Local.address)
+      .op(Op.or)
+      .with(Op.and, test.mask | alignmentMask);
   pushIsNotDirect(emitter, access, 0, alignmentMask);
   return lastOffsetBytes > 0 ? pushIsNotDirect(emitter, access, lastOffsetBytes, 0).op(Op.or) : code;
 }

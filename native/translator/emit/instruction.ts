@@ -111,7 +111,10 @@ function flagsKeepingForm({ state }: Emitter, { action }: Instruction): number {
   const usesAdder = isArithmetic(opcode) && !["adc", "sbc", "rsc"].includes(opcode);
   const form = !usesAdder ? FlagForm.result : opcode === "add" || opcode === "cmn" ? FlagForm.sum : FlagForm.difference;
   const flags = usesAdder ? ALL_FLAGS : Flag.n | Flag.z;
-  return setBits(flags & (state.resident >> FLAGS_SHIFT)).reduce((kept, flag) => kept | (Number(state.flagForms[flag] === form) << flag), 0);
+  return setBits(flags & (state.resident >> FLAGS_SHIFT)).reduce(
+    (kept, flag) => kept | (Number(state.flagForms[flag] === form) << flag),
+    0,
+  );
 }
 
 function emitAction(emitter: Emitter, instruction: Instruction): void {

@@ -41,7 +41,12 @@ export function needOf({ action }: Instruction, base: number): Checked | undefin
 }
 
 /** Adds to `need` what the rest of the block needs. Undefined if that is nothing. */
-export function widened(need: Checked, first: Instruction, base: number, isAwkward: (location: number) => boolean): Checked | undefined {
+export function widened(
+  need: Checked,
+  first: Instruction,
+  base: number,
+  isAwkward: (location: number) => boolean,
+): Checked | undefined {
   let [all, driftBytes] = [need, 0];
   for (let each = first; each.successor; each = each.successor) {
     if (each.usage.writes & (1 << base)) {

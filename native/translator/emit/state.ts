@@ -45,7 +45,9 @@ export class State {
     this.constants = this.constants.map((value, register) =>
       this.resident & (1 << register) && value === other.constants[register] ? value : undefined,
     );
-    this.checked = this.checked.map((each, register) => (each && covers(other.checked[register], each) ? each : undefined));
+    this.checked = this.checked.map((each, register) =>
+      each && covers(other.checked[register], each) ? each : undefined,
+    );
     if (this.fetchedLine !== other.fetchedLine) this.fetchedLine = undefined;
     this.isFpuReady &&= other.isFpuReady;
     const [mine, theirs] = [this.stackDriftBytes, other.stackDriftBytes];
