@@ -84,8 +84,8 @@ export const enum Slot {
   special = 56,
   /** The bits of s0 to s31. */
   float = 64,
-  /** No core has both. */
-  cp15 = 64,
+  /** Among those, as no core has both. */
+  cp15 = 80,
   /** The items that an instruction is about to write, for the `MemorySystem`. */
   written = 96,
   count = 128,

@@ -15,7 +15,7 @@ import type { Entry } from "./runtime.js";
 /** Interrupts make the interpreter pass through translated code much more often. */
 const INTERRUPTED_COOLING = 40;
 
-/** Entering and leaving translated code costs as much as interpreting this many. */
+/** Entering and leaving translated code costs as much as interpreting this many, which matters in handlers. */
 const HAND_OVER_INSTRUCTIONS = 16;
 
 /** With less, as in lockstep, translated code could hardly ever be entered. */
@@ -141,7 +141,7 @@ export class Translator {
 
   private translateAround(block: Block, eager: boolean): void {
     const { location } = block;
-    if (block.flow.kind === "system" && block.instructions.length <= (eager ? 1 : HAND_OVER_INSTRUCTIONS)) {
+    if (block.flow.kind === "system" && block.instructions.length <= (this.interrupted && !eager ? HAND_OVER_INSTRUCTIONS : 1)) {
       if (!this.core.blocks.isTrap(location)) block.heat = -(2 ** 29);
       return;
     }
