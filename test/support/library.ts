@@ -17,10 +17,16 @@ export const STATES = ["arm", "thumb"];
 export const firmwareText = (path: string) => readFileSync(projectFile(`firmware/${path}`), "utf8");
 export const equivalentsOf = (program: string) => [projectFile(`firmware/${program}/equivalents.ts`)];
 
-export async function start(image: string | Uint8Array, pick: PickOptions = {}, options: LoadOptions = {}) {
+/** A test that spies on the sources gives their `load` as the loader. */
+export async function start(
+  image: string | Uint8Array,
+  pick: PickOptions = {},
+  options: LoadOptions = {},
+  loader = load,
+) {
   const chunks: Buffer[] = [];
   const capture = (bytes: Uint8Array) => void chunks.push(Buffer.from(bytes));
-  const simulator = await load(image, { root: folder, stdout: capture, stderr: capture, ...options });
+  const simulator = await loader(image, { root: folder, stdout: capture, stderr: capture, ...options });
   await simulator.pick(pick);
   const run = async (limits?: RunOptions) => ({
     ...(await simulator.run(limits)),

@@ -1,6 +1,6 @@
 /** Cores that interrupt each other at pseudo-random moments, on random platforms. */
 import { expect, test, vi } from "vitest";
-import type { LoadOptions, PickOptions } from "../../../glue/index.js";
+import { load, type LoadOptions, type PickOptions } from "../../../glue/index.js";
 import { Speculation } from "../../../glue/machine/speculation.js";
 import { results, start } from "../../support/library.js";
 import { Random, seeds } from "../../support/random.js";
@@ -101,11 +101,16 @@ function randomPlatform(random: Random) {
 async function observe(seed: number, pick: PickOptions, sync: string) {
   const { names, platform, masks } = randomPlatform(new Random(seed));
   const interrupts = Object.fromEntries(names.map((name) => [name, [] as number[]]));
-  const { simulator, run } = await start(image, pick, {
-    platform,
-    sync,
-    onInterrupt: ({ core, cycles }) => void interrupts[core].push(cycles),
-  });
+  const { simulator, run } = await start(
+    image,
+    pick,
+    {
+      platform,
+      sync,
+      onInterrupt: ({ core, cycles }) => void interrupts[core].push(cycles),
+    },
+    load,
+  );
   const cores = names.map((name) => simulator.core(name));
   cores.forEach((core, index) => {
     const values = {
