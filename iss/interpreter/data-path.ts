@@ -3,8 +3,8 @@ import { PC } from "../instruction.js";
 import { STALLED } from "../memory/access.js";
 import { PAGE_BITS, PageFlag, Slot } from "../memory/layout.js";
 import type { Machine } from "./operation.js";
-import { carryOf, shiftedCarry, shiftedValue, ShiftForm } from "./shifter.js";
-import { StepKind, VARIABLE_CARRY, type Step } from "./step.js";
+import { shiftedCarry, shiftedValue, ShiftForm } from "./shifter.js";
+import { StepKind, type Step } from "./step.js";
 import { transferUnaligned } from "./unaligned.js";
 
 /** How far the data path has got. It is up to date also when a step has thrown. */
@@ -27,7 +27,7 @@ export type DataPath = (first: Step) => boolean;
  */
 export function createDataPath(machine: Machine, progress: Progress): DataPath {
   const { words, port } = machine;
-  const { pageFlags } = port;
+  const { pageFlags, words: memoryWords } = port.memory;
   const stall = (): false => !(progress.stalled = true);
   return (first) => {
     let { cyclesLeft, instructions } = progress;
@@ -47,8 +47,10 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
           const right =
             (shiftForm === ShiftForm.lsl
               ? source << shiftAmount
-              : shiftedValue(words, source, shiftForm, shiftAmount)) ^ step.rightXor;
-          const sum = (left + right + (step.carryIn === VARIABLE_CARRY ? carryOf(words) : step.carryIn)) | 0;
+              : shiftForm === ShiftForm.lsr && shiftAmount < 32
+                ? source >>> shiftAmount
+                : shiftedValue(words, source, shiftForm, shiftAmount) | 0) ^ step.rightXor;
+          const sum = (((left + right) | 0) + (step.carryIn | ((words[Slot.flags] >> 1) & step.carryInMask))) | 0;
           let logical = 0;
           switch (step.kind) {
             case StepKind.add:
@@ -84,7 +86,10 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
                 if (addedCycles === STALLED) return stall();
                 cyclesLeft -= addedCycles;
               }
-              const value = step.kind === StepKind.loadWord ? port.loadWord(address) : port.load(step.width, address);
+              const value =
+                step.kind === StepKind.loadWord && (address & 3) === 0
+                  ? memoryWords[address >>> 2]
+                  : port.load(step.width, address) | 0;
               // The value arrives a cycle after the write-back, so it wins if both go to one register.
               words[step.writeBack] = sum;
               words[step.rd] = value;
@@ -132,16 +137,18 @@ export function createDataPath(machine: Machine, progress: Progress): DataPath {
           if (step.kind >= StepKind.and && step.kind <= StepKind.orr) {
             if (step.setsFlags === true) {
               const carry =
-                step.carryOut === VARIABLE_CARRY ? shiftedCarry(words, source, shiftForm, shiftAmount) : step.carryOut;
-              words[Slot.flags] = negativeAndZero(logical) | (carry << 1) | (words[Slot.flags] & Flag.v);
+                shiftForm >= ShiftForm.byRegister
+                  ? shiftedCarry(words, source, shiftForm, shiftAmount) | 0
+                  : step.carryOut | ((source >> step.carryOutBit) & step.carryOutMask);
+              words[Slot.flags] = negativeAndZero(logical) | (carry << 1) | (words[Slot.flags] & step.keptFlags);
             }
             words[step.rd] = logical;
           }
-          cyclesLeft -= step.cycles;
+          cyclesLeft = (cyclesLeft - step.cycles) | 0;
         } else {
           cyclesLeft -= step.skippedCycles;
         }
-        instructions += step.instructions;
+        instructions = (instructions + step.instructions) | 0;
         step = step.following;
       } while (step !== undefined && cyclesLeft > 0);
     } finally {

@@ -52,10 +52,6 @@ export class DataPort {
     return rotateRight(this.words[address >>> 2], (address & 3) << 3);
   }
 
-  loadAlignedWord(address: number): number {
-    return this.words[address >>> 2];
-  }
-
   /** Returns the cycles that the access adds, or `STALLED`. The translator's `admit` must agree with it. */
   admit(address: number, access: number, cyclesLeft: number): number {
     const { memory, core, pageFlags } = this;

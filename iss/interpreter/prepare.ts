@@ -1,18 +1,20 @@
 /** Turns decoded instructions into steps. A jump leaves its destination in PC's word, for the block's end to take. */
-import { Condition, truthTable } from "../conditions.js";
+import { Condition, Flag, truthTable } from "../conditions.js";
 import type { Core } from "../core.js";
 import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.js";
 import type { Alu, AluOpcode, Branch, Instruction, Operand, Transfer } from "../instruction.js";
 import { describeAccess } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
-import { accessesMemory, isSystemAction, usesFpu } from "../usage.js";
+import { accessesMemory, isSystemAction, shifterSetsCarry, usesFpu } from "../usage.js";
 import { evaluatorOf, formulaOperation } from "./formula.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
 import type { Machine, Operation } from "./operation.js";
 import { flattenShift } from "./shifter.js";
-import { Step, StepKind, VARIABLE_CARRY } from "./step.js";
+import { Step, StepKind } from "./step.js";
 import { readStatusOperation, withUserRegisters, writeStatusOperation } from "./system.js";
 import { exclusiveOperation, multipleOperation, swapOperation } from "./transfer.js";
+
+const VARIABLE_CARRY = -1;
 
 type AluSetting = [kind: StepKind, complementsLeft: boolean, complementsRight: boolean, carryIn: number];
 
@@ -135,7 +137,9 @@ function setAlu(step: Step, { opcode, setsFlags, rd, rn, operand }: Alu): void {
   step.rd = isComparison(opcode) ? Slot.discard : rd;
   step.rn = opcode === "mov" || opcode === "mvn" ? Slot.zero : rn;
   step.leftXor = complementsLeft ? -1 : 0;
-  step.carryIn = carryIn;
+  if (carryIn === VARIABLE_CARRY) step.carryInMask = 1;
+  else step.carryIn = carryIn;
+  step.keptFlags = Flag.v | (shifterSetsCarry(operand) ? 0 : Flag.c);
   setOperand(step, operand, complementsRight);
 }
 
@@ -157,10 +161,13 @@ function setTransfer(step: Step, instruction: Instruction<Transfer>): void {
 function setOperand(step: Step, operand: Operand, complemented: boolean): void {
   step.rightXor = (operand.kind === "immediate" ? operand.value : 0) ^ (complemented ? -1 : 0);
   if (operand.kind === "immediate") {
-    step.carryOut = operand.carry ?? VARIABLE_CARRY;
+    step.carryOut = operand.carry ?? 0;
   } else {
     step.rm = operand.rm;
     [step.shiftForm, step.shiftAmount] = flattenShift(operand);
+    if (operand.kind !== "register" || operand.amount === 0) return;
+    step.carryOutBit = operand.shift === "lsl" ? 32 - operand.amount : operand.amount - 1;
+    step.carryOutMask = 1;
   }
 }
 

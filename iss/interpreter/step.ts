@@ -19,9 +19,6 @@ export const enum StepKind {
   operation,
 }
 
-/** For `carryIn`: the C flag. For `carryOut`: what the shifter gives. */
-export const VARIABLE_CARRY = -1;
-
 /**
  * An instruction as the interpreter's data path sees it. All steps have one shape and are told apart by a switch,
  * which V8 runs three times as fast as a closure for each. Registers are indices into the core's words.
@@ -43,12 +40,17 @@ export class Step {
   shiftForm = ShiftForm.lsl;
   shiftAmount = 0;
   rightXor = 0;
+  /** The adder also gets this, or the C flag where the mask is 1. */
   carryIn = 0;
+  carryInMask = 0;
   /** The result, the register that is loaded or stored, or a branch's link. */
   rd: number = Slot.discard;
-  /** These two are for logical operations. */
+  /** For logical operations. Unless it is kept or shifted by a register, C is `carryOut` or a bit of `rm`. */
   setsFlags = false;
-  carryOut = VARIABLE_CARRY;
+  keptFlags = 0;
+  carryOut = 0;
+  carryOutBit = 0;
+  carryOutMask = 0;
   /** In bytes, and negative for a load that extends the sign. */
   width = 0;
   /** An address with one of these bits needs `transferUnaligned`. */

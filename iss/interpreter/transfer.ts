@@ -77,7 +77,7 @@ export function multipleOperation(
     return start;
   };
   const newBase = (): number => (r[rn] + (indexing ? indexBytes(indexing.writesBack) : writeBackBytes)) | 0;
-  const { pageFlags } = port;
+  const { pageFlags, words: memoryWords } = port.memory;
   const lastOffsetBytes = 4 * (registers.length - 1);
   const flagsOver = (start: number): number =>
     pageFlags[start >>> PAGE_BITS] & pageFlags[(start + lastOffsetBytes) >>> PAGE_BITS];
@@ -89,7 +89,7 @@ export function multipleOperation(
       if (addedCycles === STALLED) return STALLED;
       r[rn] = newBase();
       for (let index = 0; index < registers.length; index++) {
-        r[registers[index]] = port.loadAlignedWord((start + 4 * index) | 0);
+        r[registers[index]] = memoryWords[(start + 4 * index) >>> 2];
       }
       return cycles + addedCycles;
     };
