@@ -211,7 +211,7 @@ export class Processor {
     if (core.cycles >= polls.nextLookCycles && this.policyNow() !== "none" && this.lookForPoll(skipsUntilCycles))
       return;
     const untilLookCycles = polls.nextLookCycles - core.cycles;
-    this.step(untilLookCycles > 0 && untilLookCycles < budgetCycles ? untilLookCycles | 0 : budgetCycles);
+    this.step(budgetCycles, untilLookCycles > 0 && untilLookCycles < budgetCycles ? untilLookCycles | 0 : budgetCycles);
   }
 
   private lookForPoll(skipsUntilCycles: number): boolean {
@@ -230,8 +230,8 @@ export class Processor {
     }
   }
 
-  /** Runs one engine, until it hands over. */
-  private step(budgetCycles: number): void {
+  /** Runs one engine, until it hands over. It comes back after about `wishedCycles`, but need not land there. */
+  private step(budgetCycles: number, wishedCycles = budgetCycles): void {
     const { core, calls } = this;
     try {
       const block = core.nextBlock();
@@ -242,11 +242,11 @@ export class Processor {
       if (!entry)
         return this.interpret(
           block,
-          budgetCycles,
+          wishedCycles,
           block.heat >= Heat.translated && budgetCycles < LANDING_CYCLES ? "none" : policy,
         );
 
-      const stop = this.translator.run(entry, budgetCycles);
+      const stop = this.translator.run(entry, Math.max(wishedCycles, entry.marginCycles));
       if (stop === "returned") calls.noteJump();
       if (stop === "needsInterpreter" && core.cycles < core.engineEndCycles) {
         this.interpret(core.nextBlock(), core.engineEndCycles - core.cycles, policy);

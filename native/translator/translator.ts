@@ -141,7 +141,10 @@ export class Translator {
 
   private translateAround(block: Block, eager: boolean): void {
     const { location } = block;
-    if (block.flow.kind === "system" && block.instructions.length <= (this.interrupted && !eager ? HAND_OVER_INSTRUCTIONS : 1)) {
+    if (
+      block.flow.kind === "system" &&
+      block.instructions.length <= (this.interrupted && !eager ? HAND_OVER_INSTRUCTIONS : 1)
+    ) {
       if (!this.core.blocks.isTrap(location)) block.heat = -(2 ** 29);
       return;
     }

@@ -51,10 +51,12 @@ export function timedCore(ram: number[], seed: number, cpu: string) {
   addFilters(core, port, true);
 
   // It sums up when the device was used and how.
-  let deviceHash = 0;
+  let [deviceHash, lookUps] = [0, 0];
   core.system = {
-    fetch: (address) => port.access(Reference.fetch, address, 0),
+    polling: { foresee: () => undefined, countReads() {}, phaseCycles: 1, cacheLookUps: () => lookUps },
+    fetch: (address) => (lookUps++, port.access(Reference.fetch, address, 0)),
     access(address, access, cyclesLeft) {
+      lookUps++;
       const writes = access & AccessBits.writes;
       if (memory.pageFlags[address >>> 12] & PageFlag.cached) {
         const items = Array.from({ length: countOf(access) }, (_, index) => address + 4 * index);
