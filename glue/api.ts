@@ -5,7 +5,14 @@ import type { Candidates, PeripheralReport, PlatformReport } from "./platform-ap
 export type * from "./platform-api.js";
 export type { PlatformSpec };
 
-export interface LoadOptions {
+export interface ParallelOptions {
+  /** At most this many threads share the simulation. Results are the same for any number. Default: 1. */
+  jobs?: number;
+  /** How far a thread works ahead of the others: `atga+` (the default), `dynamic` or `static[:TIME]`. */
+  parallel?: string;
+}
+
+export interface LoadOptions extends ParallelOptions {
   /** The guest's arguments, without the program name. */
   args?: readonly string[];
   /** Default: the core that the image's attributes name. */

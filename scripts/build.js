@@ -15,6 +15,7 @@ await build({
   entryPoints: {
     index: "glue/index.ts",
     cli: "tools/cli/main.ts",
+    thread: "glue/threads/main.ts",
     bench: "tools/bench/main.ts",
     "bench-platforms": "tools/bench/platforms/main.ts",
     paper: "tools/paper/main.ts",

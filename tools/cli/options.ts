@@ -2,6 +2,7 @@
 import { type Command, Option } from "commander";
 import type { LoadOptions, PickOptions, RunOptions } from "../../glue/api.js";
 import { InputError, splitPatterns } from "../../glue/inspect.js";
+import { readParallelOptions } from "../../glue/threads/options.js";
 import { parseAddress, parseCount, parseFrequencyHz, parseSeconds } from "../../glue/units.js";
 import type { Saved } from "../report/saved.js";
 import { listInputFiles, prepareOutputs } from "./job-outputs.js";
@@ -80,6 +81,19 @@ export function rootOption(): Option {
 
 export function timeoutOption(): Option {
   return valueOption("--timeout <time>", "stop a run after this much host time, such as 30s", parseSeconds);
+}
+
+export function jobsOption(help: string): Option {
+  return valueOption(
+    "-j, --jobs <count>",
+    `${help}; default: 1`,
+    (text) => readParallelOptions({ jobs: parseCount(text) }).jobs,
+  );
+}
+
+export function parallelOption(): Option {
+  const help = "how far a thread works ahead of the others: atga+ (the default), dynamic or static[:TIME]";
+  return valueOption("--parallel <scheme>", help, (parallel) => (readParallelOptions({ parallel }), parallel));
 }
 
 export function quietOption(): Option {
