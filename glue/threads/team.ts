@@ -18,6 +18,8 @@ export interface TeamPlan {
   streams: { writer: number; buffer: SharedArrayBuffer }[];
 }
 
+const orphans = new FinalizationRegistry<Worker>((supervisor) => void supervisor.terminate());
+
 export class Team implements StreamHost {
   readonly size: number;
   readonly streams: Stream[];
@@ -26,14 +28,14 @@ export class Team implements StreamHost {
   private readonly board: Board;
   private supervisor: Worker | undefined = undefined;
 
-  /** `writers` names the thread that writes each stream. The other threads do not keep the process alive. */
+  /** `writers` names the thread that writes each stream. The other threads end with the process, or when the team is dropped. */
   static start(work: string, task: unknown, labels: string[], writers: number[]): Team {
     const streams = writers.map((writer) => ({ writer, buffer: Stream.allocate(labels.length) }));
     const plan = { work, task, labels, board: new Board(labels.length).buffer, streams };
     const team = new Team(0, plan);
     team.supervisor = new Worker(THREAD_SCRIPT, { workerData: { plan } });
-    team.supervisor.on("error", ({ message }) => team.board.fail(`the worker threads cannot start: ${message}`));
-    team.supervisor.unref();
+    team.supervisor.on("error", failureOn(team.board)).unref();
+    orphans.register(team, team.supervisor);
     return team;
   }
 
@@ -67,4 +69,9 @@ export class Team implements StreamHost {
     this.board.fail("the worker threads have been stopped");
     void this.supervisor?.terminate();
   }
+}
+
+/** Apart from the team, which the listener must not keep alive. */
+function failureOn(board: Board): (error: Error) => void {
+  return ({ message }) => board.fail(`the worker threads cannot start: ${message}`);
 }
