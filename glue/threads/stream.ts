@@ -11,7 +11,7 @@ export interface StreamHost {
   announce(): void;
 }
 
-/** A ring that one thread writes and all the others read in full. Both sides block: the writer for the slowest reader. */
+/** A ring that one thread writes and all the others, or `onlyReader`, read in full. The writer waits for the slowest. */
 export class Stream {
   /** For each thread: how many slots it has published, or has read. They wrap round. */
   private readonly cursors: Int32Array;
@@ -29,6 +29,7 @@ export class Stream {
     private readonly host: StreamHost,
     readonly writer: number,
     buffer: SharedArrayBuffer,
+    private readonly onlyReader?: number,
   ) {
     this.cursors = new Int32Array(buffer, 0, LINE_WORDS * host.size);
     this.slots = new Float64Array(buffer, this.cursors.byteLength);
@@ -101,7 +102,7 @@ export class Stream {
     }
     let unreadSlots = 0;
     for (let reader = 0; reader < this.host.size; reader++) {
-      if (reader === writer) continue;
+      if (reader === writer || reader !== (this.onlyReader ?? reader)) continue;
       unreadSlots = Math.max(unreadSlots, (position - Atomics.load(cursors, LINE_WORDS * reader)) | 0);
     }
     this.limit = (position + SLOTS - unreadSlots) | 0;

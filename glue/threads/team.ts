@@ -15,7 +15,7 @@ export interface TeamPlan {
   /** What each thread simulates, for messages. */
   labels: string[];
   board: SharedArrayBuffer;
-  streams: { writer: number; buffer: SharedArrayBuffer }[];
+  streams: { writer: number; reader?: number; buffer: SharedArrayBuffer }[];
 }
 
 const orphans = new FinalizationRegistry<Worker>((supervisor) => void supervisor.terminate());
@@ -25,12 +25,18 @@ export class Team implements StreamHost {
   readonly streams: Stream[];
   /** Is called instead of waiting, until it says that it has found nothing to do. It must not wait itself. */
   doSpareWork: () => boolean = () => false;
+  /** Ends a wait, if spare work can turn up during one. */
+  hasSpareWork: () => boolean = () => false;
   private readonly board: Board;
   private supervisor: Worker | undefined = undefined;
 
   /** `writers` names the thread that writes each stream. The other threads end with the process, or when the team is dropped. */
-  static start(work: string, task: unknown, labels: string[], writers: number[]): Team {
-    const streams = writers.map((writer) => ({ writer, buffer: Stream.allocate(labels.length) }));
+  static start(work: string, task: unknown, labels: string[], writers: number[], onlyReaders: number[] = []): Team {
+    const streams = writers.map((writer, index) => ({
+      writer,
+      reader: onlyReaders[index],
+      buffer: Stream.allocate(labels.length),
+    }));
     const plan = { work, task, labels, board: new Board(labels.length).buffer, streams };
     const team = new Team(0, plan);
     team.supervisor = new Worker(THREAD_SCRIPT, { workerData: { plan } });
@@ -45,11 +51,11 @@ export class Team implements StreamHost {
   ) {
     this.size = labels.length;
     this.board = new Board(this.size, board);
-    this.streams = streams.map(({ writer, buffer }) => new Stream(this, writer, buffer));
+    this.streams = streams.map(({ writer, reader, buffer }) => new Stream(this, writer, buffer, reader));
   }
 
   waitUntil(isReady: () => boolean): void {
-    while (!isReady()) if (!this.doSpareWork()) return this.board.waitUntil(isReady);
+    while (!isReady()) if (!this.doSpareWork()) this.board.waitUntil(() => isReady() || this.hasSpareWork());
   }
 
   /** For long waits, as for another thread's start: the event loop goes on. */
