@@ -22,8 +22,13 @@ const externalPackages: Plugin = {
   },
 };
 
-export async function importModule(path: string): Promise<Record<string, unknown>> {
-  const code = `${await bundle(path)}\n// ${loads++}\n//# sourceURL=${pathToFileURL(path).href}`;
+/** `bundles` keeps each file's text for further copies. */
+export async function importModule(
+  path: string,
+  bundles = new Map<string, string>(),
+): Promise<Record<string, unknown>> {
+  if (!bundles.has(path)) bundles.set(path, await bundle(path));
+  const code = `${bundles.get(path)}\n// ${loads++}\n//# sourceURL=${pathToFileURL(path).href}`;
   const address = `data:text/javascript;base64,${Buffer.from(code).toString("base64")}`;
   try {
     return (await import(/* @vite-ignore */ address)) as Record<string, unknown>;
