@@ -1,6 +1,6 @@
 /** The library's types for task sets. Times are nanoseconds. */
 import type { Observer } from "../kernel/os/model.js";
-import type { LoadOptions, PlatformReport, RunOptions } from "./api.js";
+import type { LoadOptions, ParallelOptions, PlatformReport, RunOptions } from "./api.js";
 
 export type { Job, Policy, PolicyMaker } from "../kernel/os/policy.js";
 export type { Body, Service, Steps, TaskKit } from "../kernel/os/task-api.js";
@@ -8,6 +8,7 @@ export type { Body, Service, Steps, TaskKit } from "../kernel/os/task-api.js";
 export interface ScheduleOptions
   extends
     Observer,
+    ParallelOptions,
     Pick<RunOptions, "timeoutSeconds" | "signal" | "stopOnSigint">,
     Pick<LoadOptions, "root" | "stdout" | "stderr" | "onWarning"> {
   /** Changes to the task set by dotted key, such as `{ "tasks.audio.priority": "5" }`. */

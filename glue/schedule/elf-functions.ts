@@ -12,8 +12,30 @@ import { callingTarget } from "../picks/aapcs.js";
 import { TrackedFunction } from "../picks/call-tracker.js";
 import type { ScheduleOptions } from "../schedule-api.js";
 import type { TaskSet } from "./description.js";
+import { withHostStreams, type Outputs } from "./outputs.js";
 
 const MAX_START_UP_CYCLES = 2e9;
+
+/** For an isolated task. What its start-up prints has been printed once already. */
+export async function loadCopy(
+  taskSet: TaskSet,
+  options: ScheduleOptions,
+  isOutOfTime: () => boolean,
+): Promise<TaskKit["call"]> {
+  let outputs: Partial<Outputs> = {};
+  const call = await loadFunctions(
+    taskSet,
+    {
+      root: options.root,
+      stdout: (bytes) => outputs.stdout?.(bytes),
+      stderr: (bytes) => outputs.stderr?.(bytes),
+      onWarning: (line) => outputs.onWarning?.(line),
+    },
+    isOutOfTime,
+  );
+  outputs = withHostStreams(options);
+  return call;
+}
 
 export async function loadFunctions(
   { image, clockHz, durationNs }: TaskSet,

@@ -12,9 +12,9 @@ import { isSeenBy } from "../hardware/processors.js";
 import type { Machine } from "../machine/machine.js";
 import type { ScheduleOptions } from "../schedule-api.js";
 import { ConsoleOutput } from "../semihosting/console-output.js";
-import { writeFully } from "../semihosting/host-streams.js";
 import type { TaskSet } from "./description.js";
 import { driverFor } from "./drivers.js";
+import { withHostStreams } from "./outputs.js";
 
 const SLICE_CYCLES = 1e6;
 /** Without an ISS processor nothing else ends a stretch in which only devices are busy. */
@@ -29,12 +29,8 @@ export interface Board {
 
 export async function buildBoard(taskSet: TaskSet, options: ScheduleOptions): Promise<Board> {
   const { description, processor } = taskSet.platform!;
-  const {
-    root,
-    stdout = (bytes) => writeFully(1, bytes),
-    stderr = (bytes) => writeFully(2, bytes),
-    onWarning,
-  } = options;
+  const { root } = options;
+  const { stdout, stderr, onWarning } = withHostStreams(options);
   const output = new ConsoleOutput({ stdout, stderr });
   const lines = Array.from({ length: taskSet.coreCount }, () => ({ irq: false, fiq: false }));
   let onChange: (core: number, high: boolean) => void = () => {};

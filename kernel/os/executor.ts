@@ -2,13 +2,13 @@ import type { TimeAdvance } from "./advance/time-advance.js";
 import type { Core } from "./core.js";
 import { OsFault } from "./fault.js";
 import type { Os } from "./os.js";
-import type { Body } from "./task-api.js";
+import type { Body, Steps, TaskKit } from "./task-api.js";
 import { State, type Call, type Task } from "./task.js";
 
 /** More than this at one instant is taken for a loop without end. */
 const MAX_STEPS_AT_ONCE = 2e6;
 /** Running ahead stops here too, which bounds both memory and the time until the host's next turn. */
-const MAX_ACCUMULATED_STEPS = 4096;
+export const MAX_ACCUMULATED_STEPS = 4096;
 
 /** Runs the code of tasks and handlers, which takes no simulated time by itself. */
 export class Executor {
@@ -68,8 +68,7 @@ export class Executor {
   private runCode(task: Task, core: Core): void {
     const limitNs = task.isHandler ? 0 : this.advance.accumulationNs(core);
     try {
-      const steps = (task.steps ??= (task.model.body as Body)(task.kit));
-      if (typeof steps?.next !== "function") throw new Error("its code must be a generator (function*)");
+      const steps = (task.steps ??= beginJob(task.body as Body, task.kit));
       for (let count = 0; count < MAX_ACCUMULATED_STEPS && (count === 0 || task.remainingNs < limitNs); count++) {
         const { done, value } = steps.next(task.result);
         task.result = undefined;
@@ -87,7 +86,13 @@ export class Executor {
   }
 }
 
-function asCall(value: unknown): Call {
+export function beginJob(body: Body, kit: TaskKit): Steps {
+  const steps = body(kit);
+  if (typeof steps?.next !== "function") throw new Error("its code must be a generator (function*)");
+  return steps;
+}
+
+export function asCall(value: unknown): Call {
   if (typeof (value as Call | undefined)?.run === "function") return value as Call;
   throw new Error(`it yielded ${String(value)}, which is neither a time in ns nor a service`);
 }

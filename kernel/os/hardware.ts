@@ -5,7 +5,10 @@ export interface OsHardware {
   /** `onDone` gets the word that was read. A `value` makes it a write. */
   transport?(core: number, address: number, value: number | undefined, onDone: (word: number) => void): void;
   cachePenaltyNs?(core: number, address: number, writes: boolean): number;
-  call?: TaskKit["call"];
+  /** The image's functions, as that task or interrupt sees them. */
+  functionsOf?(name: string): TaskKit["call"] | undefined;
+  /** For tasks that share no memory. */
+  copyMessage?(message: unknown, sender: string): unknown;
   controller?: Controller;
 }
 

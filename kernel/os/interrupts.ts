@@ -4,6 +4,7 @@ import type { Core } from "./core.js";
 import { OsFault } from "./fault.js";
 import type { InterruptModel } from "./model.js";
 import type { Os } from "./os.js";
+import { randomFor } from "./random.js";
 import type { Releases } from "./releases.js";
 import type { Steps, TaskKit } from "./task-api.js";
 import { Task, type Call, type Obstacle } from "./task.js";
@@ -50,7 +51,9 @@ export class Interrupts {
       return handler;
     });
     for (const interrupt of this.all) {
-      const arrivals = interrupt.model.arrivals?.(os.randomFor(`arrivals of the interrupt ${interrupt.model.name}`));
+      const arrivals = interrupt.model.arrivals?.(
+        randomFor(model.seed, "arrivals of the interrupt", interrupt.model.name),
+      );
       if (!arrivals) continue;
       const planNext = (): void => calendar.set(appointment, arrivals());
       const appointment = calendar.make(() => (this.request(interrupt), planNext()), undefined, true);

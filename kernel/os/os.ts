@@ -7,7 +7,7 @@ import { Executor } from "./executor.js";
 import type { OsHardware } from "./hardware.js";
 import { Interrupts } from "./interrupts.js";
 import type { Observer, OsModel } from "./model.js";
-import { randomFrom } from "./random.js";
+import { randomFor } from "./random.js";
 import { Releases } from "./releases.js";
 import { Scheduler } from "./scheduler.js";
 import { Services } from "./services.js";
@@ -51,7 +51,7 @@ export class Os {
     this.tasks = model.tasks.map((each) => new Task(each));
     scheduler.admit(this.tasks);
     this.releases = this.tasks.map((task) => {
-      return new Releases(task, task.model.arrivals?.(this.randomFor(`arrivals of ${task.name}`)), {
+      return new Releases(task, task.model.arrivals?.(randomFor(model.seed, "arrivals of", task.name)), {
         calendar,
         scheduler,
         observer,
@@ -72,10 +72,6 @@ export class Os {
   /** For callers from other processes, while the OS waits. */
   get kernelNowNs(): number {
     return Number((this.kernel.nowPs + 999n) / 1000n);
-  }
-
-  randomFor(purpose: string): () => number {
-    return randomFrom(`${this.model.seed} ${purpose}`);
   }
 
   wake(): void {

@@ -32,7 +32,7 @@ export class Releases {
   ) {
     task.releases = this;
     task.alarm = os.calendar.make(
-      () => (task.state === State.idle ? this.begin(this.nextNs) : os.scheduler.wake(task)),
+      () => (task.state === State.idle ? this.begin(this.nextNs) : os.scheduler.wake(task, task.result)),
       task,
     );
     this.planNext();
@@ -103,7 +103,7 @@ export class Releases {
 
   private begin(releaseNs: number): void {
     const { task } = this;
-    const { body } = task.model;
+    const { body } = task;
     task.job++;
     task.releaseNs = releaseNs;
     task.deadlineNs = releaseNs + task.relativeDeadlineNs;

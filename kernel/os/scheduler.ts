@@ -9,6 +9,11 @@ import { precedes, State, type Obstacle, type Task } from "./task.js";
 
 const UNKNOWN_LOAD = 0.01;
 
+/** The share of a core that it may need. */
+export function loadOf({ budgetNs, periodNs }: Task): number {
+  return budgetNs / periodNs || UNKNOWN_LOAD;
+}
+
 /** Moves tasks between their states, and decides which run where. */
 export class Scheduler {
   readonly queues: RunQueue[];
@@ -27,7 +32,6 @@ export class Scheduler {
   /** A task that may run on several cores goes to the least loaded, after those with fewer choices or more work. */
   admit(tasks: readonly Task[]): void {
     const loads = this.cores.map(() => 0);
-    const loadOf = ({ budgetNs, periodNs }: Task): number => budgetNs / periodNs || UNKNOWN_LOAD;
     for (const task of tasks.toSorted(
       (a, b) => a.model.affinity.length - b.model.affinity.length || loadOf(b) - loadOf(a),
     )) {

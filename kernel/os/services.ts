@@ -1,4 +1,5 @@
 /** The calls that a task's code can make. */
+import type { AccessList } from "./access-list.js";
 import type { Appointment } from "./calendar.js";
 import { Barrier } from "./channels/barrier.js";
 import type { Channel } from "./channels/channel.js";
@@ -6,8 +7,10 @@ import { Mutex } from "./channels/mutex.js";
 import { MessageQueue } from "./channels/queue.js";
 import { Semaphore } from "./channels/semaphore.js";
 import { OsFault } from "./fault.js";
+import type { OsHardware } from "./hardware.js";
 import type { ChannelModel, TimerModel } from "./model.js";
 import type { Os } from "./os.js";
+import { randomFor } from "./random.js";
 import { Children, type Releases } from "./releases.js";
 import type { TaskKit } from "./task-api.js";
 import type { Call, Obstacle, Task } from "./task.js";
@@ -17,6 +20,25 @@ const CHANNELS = { semaphore: Semaphore, mutex: Mutex, queue: MessageQueue, hand
 /** Any task may end either, and time ends the first. */
 export const TIMED_SLEEP: Obstacle = { description: "the end of a sleep", helpers: () => undefined };
 const SLEEP: Obstacle = { description: "a task that resumes it", helpers: () => undefined };
+
+/** The part of a kit that needs no `yield`, and so no OS. There are no `accesses` without a platform. */
+export function directCalls(
+  name: string,
+  seed: number,
+  { functionsOf }: OsHardware,
+  accesses: Pick<AccessList, "add"> | undefined,
+): Pick<TaskKit, "random" | "access" | "call"> {
+  return {
+    random: randomFor(seed, "code of", name),
+    access: (address, writes = false) =>
+      accesses ? accesses.add(address | 0, writes) : refuseUse(name, "a cache, but there is no platform"),
+    call: (...args) => (functionsOf?.(name) ?? refuseUse(name, "call, but the task set has no image"))(...args),
+  };
+}
+
+function refuseUse(user: string, what: string): never {
+  throw new OsFault(`${user} uses ${what}`);
+}
 
 export class Services {
   private readonly channels: Map<string, Channel>;
@@ -45,15 +67,13 @@ export class Services {
     };
     const named = <Item>(items: Map<string, Item>, itemName: string, what: string): Item =>
       items.get(itemName) ?? refuse(`the ${what} ${itemName}, which the task set does not have`);
-    const refuse = (what: string): never => {
-      throw new OsFault(`${name} uses ${what}`);
-    };
+    const refuse = (what: string): never => refuseUse(name, what);
     const transport = (address: number, value: number | undefined): Call => ({
       ...call("bus", (task) => {
         const core = task.core!;
         if (!hardware.transport) refuse("the bus, but there is no platform");
         core.isStalled = true;
-        hardware.transport!(core.index, address >>> 0, value, (word) => os.endStall(core, task, word));
+        hardware.transport!(core.index, address >>> 0, value, (word) => os.endStall(core, task, value ?? word));
       }),
       isFree: true,
     });
@@ -63,13 +83,19 @@ export class Services {
       get job() {
         return job();
       },
-      random: os.randomFor(`code of ${name}`),
+      ...directCalls(name, os.model.seed, hardware, hardware.cachePenaltyNs && context.accesses),
       now: () => ({ ...call("now", (task) => void (task.result = calendar.nowNs)), isFree: true }),
       lock: (mutex) => call("lock", (task) => channel(mutex, Mutex, "mutex").lock(task)),
       unlock: (mutex) => call("unlock", (task) => channel(mutex, Mutex, "mutex").unlock(task)),
       take: (semaphore) => call("take", (task) => channel(semaphore, Semaphore, "semaphore").take(task)),
       give: (semaphore) => call("give", () => channel(semaphore, Semaphore, "semaphore").give()),
-      send: (queue, message) => call("send", (task) => channel(queue, MessageQueue, "queue").send(task, message)),
+      send: (queue, message) =>
+        call("send", (task) =>
+          channel(queue, MessageQueue, "queue").send(
+            task,
+            hardware.copyMessage ? hardware.copyMessage(message, name) : message,
+          ),
+        ),
       receive: (queue) => call("receive", (task) => channel(queue, MessageQueue, "queue").receive(task)),
       meet: (barrier) => call("meet", (task) => channel(barrier, Barrier, "barrier").meet(task)),
       waitForInterrupt: (interrupt) =>
@@ -93,11 +119,6 @@ export class Services {
         call("stopTimer", () => calendar.set(named(this.timers, timer, "timer").appointment, Infinity)),
       read: (address) => transport(address, undefined),
       write: (address, value) => transport(address, value | 0),
-      access: (address, writes = false) =>
-        hardware.cachePenaltyNs
-          ? context.accesses.add(address | 0, writes)
-          : refuse("a cache, but there is no platform"),
-      call: (...args) => (hardware.call ?? refuse("call, but the task set has no image"))(...args),
     };
   }
 

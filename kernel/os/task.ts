@@ -41,6 +41,8 @@ export class Task implements Job {
   readonly relativeDeadlineNs: number;
   readonly budgetNs: number;
   readonly affinityMask: number;
+  /** It may be replaced by one that gives the same steps. */
+  body: TaskModel["body"];
   releaseNs = 0;
   deadlineNs = 0;
   slices = 0;
@@ -81,6 +83,7 @@ export class Task implements Job {
     readonly isHandler = false,
   ) {
     this.name = model.name;
+    this.body = model.body;
     this.priority = model.priority;
     this.periodNs = model.periodNs;
     this.relativeDeadlineNs = model.relativeDeadlineNs;

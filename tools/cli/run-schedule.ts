@@ -1,6 +1,7 @@
 /** Runs a task set once or as a sweep, shows and saves the results, and sets the exit status. */
 import { resolve } from "node:path";
 import { InputError, schedule } from "../../glue/index.js";
+import type { ParallelOptions } from "../../glue/api.js";
 import type { ScheduleReport } from "../../glue/schedule-api.js";
 import { counted, formatCount, formatNs, formatShare } from "../output/format.js";
 import { ProgressLine } from "../output/progress.js";
@@ -25,7 +26,7 @@ import { printResults } from "./result-options.js";
 const missStatus = 1;
 const maxNamedTasks = 20;
 
-export interface ScheduleFlags extends Pick<Flags, "report" | "timeout" | "root" | "quiet"> {
+export interface ScheduleFlags extends Pick<Flags, "report" | "timeout" | "root" | "quiet">, ParallelOptions {
   format: Format;
   failOnMiss?: boolean;
   gantt?: Stretch[];
@@ -49,6 +50,8 @@ export async function runSchedule(path: string, settings: Settings, flags: Sched
   const report = await schedule(path, {
     ...{ settings, root: flags.root, timeoutSeconds: flags.timeout, stdout, stderr, onWarning },
     ...joinObservers([gantt ?? [], trace ? traceSchedule(trace) : []].flat()),
+    jobs: flags.jobs,
+    parallel: flags.parallel,
     stopOnSigint: true,
     // No half of a trace may be left lying.
     signal: trace && catchStopSignals(),
@@ -83,7 +86,7 @@ export async function runScheduleSweep(
   vary: Variation[],
   flags: ScheduleFlags,
 ): Promise<void> {
-  for (const flag of ["trace", "gantt"] as const) {
+  for (const flag of ["trace", "gantt", "parallel"] as const) {
     if (flags[flag] !== undefined) throw new InputError(`--${flag} is for one run; choose a row of --vary with --set`);
   }
   const values = [

@@ -3,7 +3,16 @@ import { InputError } from "../../glue/inspect.js";
 import { parseNs } from "../../glue/units.js";
 import type { Stretch } from "../schedule/gantt-recorder.js";
 import type { Variation } from "../sweep/targets.js";
-import { listOption, quietOption, reportOption, rootOption, setOption, timeoutOption } from "./options.js";
+import {
+  listOption,
+  jobsOption,
+  parallelOption,
+  quietOption,
+  reportOption,
+  rootOption,
+  setOption,
+  timeoutOption,
+} from "./options.js";
 import { formatOption } from "./result-options.js";
 import { runSchedule, runScheduleSweep, type ScheduleFlags } from "./run-schedule.js";
 import { parseVariation } from "./settings.js";
@@ -57,6 +66,8 @@ export function define(command: Command): void {
     .addOption(listOption("--gantt <from..to>", ganttHelp, (text) => [parseStretch(text)]))
     .option("--trace <file>", "write the whole schedule as a JSON trace that Perfetto opens")
     .addOption(timeoutOption())
+    .addOption(jobsOption("threads that share the cores' work; with --vary, rows at once"))
+    .addOption(parallelOption())
     .addOption(rootOption())
     .addOption(quietOption())
     .action((path: string, flags: Flags) => {

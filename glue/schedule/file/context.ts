@@ -28,5 +28,6 @@ export function loadBody(
   written: string | Body,
 ): Promise<Body> {
   names.useAllChannels(owner);
+  names.withWork.add(owner);
   return code.load(path, written);
 }

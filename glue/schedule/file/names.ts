@@ -10,6 +10,8 @@ export class Names {
   readonly forks = new Map<string, KeyPath>();
   /** Where each function of the image is first called. */
   readonly calls = new Map<string, KeyPath>();
+  /** The tasks and interrupts that have code, or call the image. */
+  readonly withWork = new Set<string>();
   private readonly kinds = new Map<string, Kind>();
   private readonly channelUsers = new Map<string, Set<string>>();
   /** Code could use any channel. */

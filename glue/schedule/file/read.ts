@@ -14,6 +14,9 @@ import { PLATFORM_PREFIX, checkImage, describeTarget } from "./target.js";
 import { describeTasks } from "./tasks.js";
 import { UserCode } from "./user-code.js";
 
+/** Each is a WebAssembly memory, which reserves gigabytes of addresses. */
+const MAX_IMAGE_COPIES = 64;
+
 /** `source` is a file's path or an object. `settings` override values by dotted key. */
 export async function readTaskSet(
   source: string | TaskSetSpec,
@@ -37,6 +40,12 @@ export async function readTaskSet(
   const channels = describeChannels(context, scheduling.policy);
   tasks.forEach((task, index) => checkPolicyAccepts(draft, ["tasks", index], scheduling.policy, task));
   await checkImage(draft, target, context.names.calls);
+  const { isolated = false } = draft.spec;
+  const { withWork } = context.names;
+  if (isolated && target.image && withWork.size > MAX_IMAGE_COPIES) {
+    const cause = `${withWork.size} tasks and handlers would each get a copy of the image, and at most ${MAX_IMAGE_COPIES} can`;
+    throw draft.refusal(["isolated"], cause);
+  }
 
   const { duration = "1s", seed = 1, advance = "exact" } = draft.spec;
   return {
@@ -44,6 +53,9 @@ export async function readTaskSet(
     ...target,
     ...scheduling,
     hasUserCode: context.code.isUsed || Boolean(target.image?.pick.impl?.length),
+    origin: { source, settings },
+    isolated,
+    withWork,
     durationNs: nsOf(duration),
     seed: wholeOf(seed),
     advance: parseAdvance(advance),

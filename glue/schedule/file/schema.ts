@@ -133,6 +133,9 @@ export const taskSetSchema = fields({
   slice: positiveTime,
   queue: z.enum(["partitioned", "global"]),
   balance: z.boolean().describe("With partitioned queues, an idle core takes a waiting task from another"),
+  isolated: z
+    .boolean()
+    .describe("Each task has its own variables and image memory, so that threads can share the work"),
   advance: quantity(parseAdvance).describe(
     "exact, conventional:TIME, predictive[:TIME], atga[:OPTIONS] or live[:TIME]",
   ),

@@ -21,6 +21,7 @@ export interface TaskSetSpec {
   slice?: Time;
   queue?: "partitioned" | "global";
   balance?: boolean;
+  isolated?: boolean;
   advance?: string;
   overheads?: OverheadsSpec;
   image?: string | ImageSpec;

@@ -166,6 +166,7 @@ export class StepCompiler {
       throw this.draft.refusal(path, "a function needs an image, and the task set names none");
     }
     if (!this.names.calls.has(name)) this.names.calls.set(name, path);
+    this.names.withWork.add(this.owner.name);
     const args = written.map(wholeOf);
     return single((task) => task.call(name, ...args).ns, NaN);
   }

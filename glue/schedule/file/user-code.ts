@@ -14,8 +14,10 @@ export function splitCodeName(written: string): { file: string; exportName: stri
 
 export class UserCode {
   isUsed = false;
-  /** The tasks of one file share its variables. */
+  /** The tasks of one file share its variables, unless they are isolated. */
   private readonly modules = new Map<string, Record<string, unknown>>();
+
+  private readonly bundles = new Map<string, string>();
 
   constructor(private readonly draft: TaskSetDraft) {}
 
@@ -32,9 +34,9 @@ export class UserCode {
     const name = splitCodeName(written);
     if (!name) throw new InputError(`${quote(written)} is not a .ts, .js or .mjs file, alone or with #name`);
     const file = this.draft.fileAt(path, name.file);
-    if (!this.modules.has(file)) {
+    if (this.draft.spec.isolated || !this.modules.has(file)) {
       const { importModule } = await import("../../platform/user-module.js");
-      this.modules.set(file, await importModule(file));
+      this.modules.set(file, await importModule(file, this.bundles));
     }
     const exports = this.modules.get(file)!;
     if (typeof exports[name.exportName] === "function") return exports[name.exportName];
