@@ -26,7 +26,9 @@ export default typescript.config(
   { ignores: ["dist/", "firmware/**/equivalents.ts", "**/*.as.ts"] },
   js.configs.recommended,
   typescript.configs.recommended,
-  { files: ["**/*.js"], languageOptions: { globals: globals.node } },
+  { files: ["**/*.js", "**/*.cjs"], languageOptions: { globals: globals.node } },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
+  { rules: { "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }] } },
   Object.keys(layers).map((layer) => ({
     files: [`${layer}/**/*.ts`],
     rules: {

@@ -1,6 +1,5 @@
 /** The library. Whatever is exported here is a promise to its users. */
 import type { LoadOptions, Simulator } from "./api.js";
-import { readImage } from "./image-file.js";
 import type { ScheduleOptions, ScheduleReport } from "./schedule-api.js";
 import type { TaskSetSpec } from "./schedule/file/spec.js";
 import { loadSimulation } from "./simulation.js";
@@ -12,8 +11,7 @@ export type { TaskSetSpec };
 
 /** Loads an ELF image from a path or from its bytes. Bad input rejects with an `InputError`. */
 export async function load(source: string | Uint8Array, options: LoadOptions = {}): Promise<Simulator> {
-  const { name, image } = readImage(source);
-  return loadSimulation(name, image, options);
+  return loadSimulation(source, options);
 }
 
 /** Runs a task set on the RTOS model, from a file's path or from what such a file holds. */

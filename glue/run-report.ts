@@ -4,6 +4,7 @@ import type { GuestFault } from "../iss/errors.js";
 import { UnmappedAccess } from "../iss/memory/memory.js";
 import type { FaultReport, Outcome, RunReport } from "./api.js";
 import type { Guest } from "./machine/guest.js";
+import type { GuestExit } from "./machine/host-traps.js";
 import type { Machine } from "./machine/machine.js";
 import type { Ending } from "./machine/runner.js";
 import { isPeripheral } from "./peripherals/space.js";
@@ -11,6 +12,15 @@ import { reportPicks, warnOfUncalled } from "./picks/summary.js";
 import { ClosedPipe } from "./semihosting/host-streams.js";
 
 const STATUSES: Partial<Record<Outcome, number>> = { "cycle-limit": 124, timeout: 124, fault: 126, interrupted: 130 };
+
+/** What only the thread that runs a core knows. */
+interface CoreFigures extends Pick<
+  RunReport,
+  "instructions" | "nativeInstructions" | "translationSeconds" | "verifiedCalls"
+> {
+  picks: ReturnType<typeof reportPicks>;
+  exit: GuestExit | undefined;
+}
 
 /** `main` runs the loaded image. */
 export async function reportRun(
@@ -20,14 +30,16 @@ export async function reportRun(
   hostSeconds: number,
   warn: (line: string) => void,
 ): Promise<RunReport> {
-  const { guests, wrapper } = machine;
-  const sum = (of: (guest: Guest) => number): number => guests.reduce((total, guest) => total + of(guest), 0);
-  const exits = guests.flatMap(({ traps, wrapper }) => (wrapper.state === "exited" ? traps.exit! : []));
-  if (outcome === "exited") warningsOf(machine).forEach(warn);
+  const { guests, wrapper, spread } = machine;
+  for (const core of wrapper.cores) core.finishLead();
+  const all = guests.map((guest) => spread.on(guest.setup.name, () => figuresOf(guest)));
+  const sum = (of: (figures: CoreFigures) => number): number => all.reduce((total, each) => total + of(each), 0);
+  const exits = all.flatMap(({ exit }, index) => (wrapper.cores[index].state === "exited" && exit) || []);
+  if (outcome === "exited") warningsOf(machine, all).forEach(warn);
   else if (outcome !== "fault") for (const hintAtPoll of machine.peripherals.onLimit) hintAtPoll();
   const peripherals = machine.peripherals.report();
 
-  const picks = guests.map(({ picked, processor }) => reportPicks(picked, processor.calls, processor.cycles));
+  const picks = all.map(({ picks }) => picks);
   const functions = picks.flatMap(({ functions }, index) =>
     functions.map((each) => (guests.length > 1 ? { core: guests[index].setup.name, ...each } : each)),
   );
@@ -43,29 +55,41 @@ export async function reportRun(
       exits.find(({ status }) => status !== 0)?.status ??
       (exits.length === 0 ? ClosedPipe.status : 0),
     cycles: wrapper.cycles,
-    instructions: sum(({ processor }) => processor.core.instructions),
-    nativeInstructions: sum(({ processor }) => processor.translator.instructions),
+    instructions: sum(({ instructions }) => instructions),
+    nativeInstructions: sum(({ nativeInstructions }) => nativeInstructions),
     hostSeconds,
-    translationSeconds: sum(({ processor }) => processor.translator.hostSeconds),
+    translationSeconds: sum(({ translationSeconds }) => translationSeconds),
     // Where cores wait for each other, one core's error says nothing about the whole run's.
     ...(guests.length === 1 ? picks[0] : { functions }),
-    ...(guests.some(({ processor }) => processor.equivalents.heap) && {
-      verifiedCalls: sum(({ processor }) => processor.equivalents.verifiedCalls),
+    ...(all.some(({ verifiedCalls }) => verifiedCalls !== undefined) && {
+      verifiedCalls: sum(({ verifiedCalls = 0 }) => verifiedCalls),
     }),
     ...(machine.reportPlatform && { platform: machine.reportPlatform() }),
     ...(peripherals && { peripherals }),
-    ...(fault && { fault: await describeFault(machine, fault) }),
+    ...(fault && { fault: await spread.onPatiently(wrapper.current.name, () => describeFault(machine, fault)) }),
   };
 }
 
-function warningsOf({ guests, programs, wrapper: { sync } }: Machine): string[] {
-  const uncalled = programs.map((program) =>
-    warnOfUncalled(guests.flatMap(({ setup, picked }) => (setup.program === program ? picked : []))),
-  );
+function figuresOf({ wrapper, processor, picked, traps }: Guest): CoreFigures {
+  const { equivalents, calls, cycles, translator } = processor;
+  return {
+    ...wrapper.counts,
+    translationSeconds: translator.hostSeconds,
+    verifiedCalls: equivalents.heap && equivalents.verifiedCalls,
+    picks: reportPicks(picked, calls, cycles),
+    exit: traps.exit,
+  };
+}
+
+function warningsOf({ guests, programs, spread, wrapper: { sync } }: Machine, all: CoreFigures[]): string[] {
+  const uncalled = programs.map((program) => {
+    const own = guests.filter(({ setup }) => setup.program === program);
+    return spread.on(own[0].setup.name, () => warnOfUncalled(own.flatMap(({ picked }) => picked)));
+  });
   const isUnsteered = sync.kind === "adaptive" && sync.quantum!.annotations === 0;
   const unsteered =
     "no annotation point was reached, so the quantum stayed at its base; give adaptive:at=FUNCTION or adaptive:candidates=FILE";
-  return [...guests.map(({ traps }) => traps.exit?.message), ...uncalled, isUnsteered && unsteered].filter(
+  return [...all.map(({ exit }) => exit?.message), ...uncalled, isUnsteered && unsteered].filter(
     (line) => typeof line === "string",
   );
 }

@@ -1,4 +1,3 @@
-import type { Image } from "../iss/elf/image.js";
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
 import type {
@@ -12,34 +11,51 @@ import type {
   RunReport,
   Simulator,
 } from "./api.js";
+import { readImage } from "./image-file.js";
 import { GuestState } from "./machine/core-state.js";
 import type { Guest } from "./machine/guest.js";
 import { bareMachine, type Machine } from "./machine/machine.js";
-import { Runner } from "./machine/runner.js";
+import type { Pause } from "./machine/processor.js";
+import { Runner, type Ending } from "./machine/runner.js";
 import { checkLoadOptions, checkPickOptions, checkRunOptions } from "./options.js";
 import { buildFit } from "./picks/fitted/fit.js";
+import type { Platform } from "./platform/description.js";
 import { buildProfile } from "./profile.js";
 import { reportRun } from "./run-report.js";
 import { CandidateProfiler } from "./sync/candidates.js";
 import { parseSync, type Sync } from "./sync/mode.js";
+import { oneThreadBecause, readParallelOptions } from "./threads/options.js";
 
 /** Each takes some tens of milliseconds at most. */
 const SLICE_CYCLES = { budget: 4_000_000, lockstep: 250_000 };
 
-export async function loadSimulation(name: string, image: Image, options: LoadOptions): Promise<Simulator> {
+export async function loadSimulation(source: string | Uint8Array, options: LoadOptions): Promise<Simulator> {
+  const loaded = readImage(source);
   checkLoadOptions(options);
+  const { jobs } = readParallelOptions(options);
   const sync = parseSync(options.sync);
+  let platform: Platform | undefined;
   let machine: Machine;
   if (options.platform === undefined) {
     if (Object.keys(options.platformSettings ?? {}).length > 0)
       throw new InputError("there is no platform to change; add --platform");
-    machine = bareMachine(name, image, sync, options);
+    machine = bareMachine(loaded.name, loaded.image, sync, options);
   } else {
     const [{ readPlatform }, { assemble }] = await Promise.all([
       import("./platform/read.js"),
       import("./hardware/assemble.js"),
     ]);
-    machine = assemble(await readPlatform(options.platform, options.platformSettings), { name, image }, sync, options);
+    platform = await readPlatform(options.platform, options.platformSettings);
+    machine = assemble(platform, loaded, sync, options);
+  }
+  if (jobs > 1) {
+    const { obstacleToSplitting, startThreads, buildOnThread } = await import("./parallel/build.js");
+    const obstacle = obstacleToSplitting(platform, machine, options);
+    if (obstacle) options.onWarning?.(oneThreadBecause(obstacle));
+    else {
+      const team = startThreads(platform!, source, options);
+      machine = buildOnThread(team, platform!, loaded, options, options.onInterrupt !== undefined);
+    }
   }
   await annotate(machine.guests, sync);
   const simulation = new Simulation(machine, options);
@@ -61,15 +77,17 @@ async function annotate(guests: Guest[], { functions = [], candidatesFile }: Syn
   if (patterns.length > 0) for (const guest of guests) guest.annotateAt(patterns);
 }
 
-class Simulation extends GuestState implements Simulator {
+export class Simulation extends GuestState implements Simulator {
   private readonly profiler: CandidateProfiler | undefined;
   private runner: Runner | undefined;
+  private hasEquivalents = false;
   private hostSeconds = 0;
   private finalReport: RunReport | undefined;
 
   constructor(
     private readonly machine: Machine,
     private readonly options: LoadOptions,
+    private readonly turnInCallback = (pause: Pause): void => this.runner!.turnInCallback(pause),
   ) {
     const runsLoadedImage = machine.guests.filter(({ setup }) => setup.program.isLoadedImage);
     super(runsLoadedImage[0]);
@@ -80,17 +98,7 @@ class Simulation extends GuestState implements Simulator {
   async pick(options: PickOptions): ReturnType<Simulator["pick"]> {
     checkPickOptions(options);
     this.requireIdle();
-    const chosen = [];
-    for (const guest of this.machine.guests) {
-      const own = pickFor(guest, options, this.options.profile === true);
-      chosen.push({
-        guest,
-        verifies: own.verify === true,
-        choice: await guest.choose(own, (pause) => this.runner!.turnInCallback(pause)),
-      });
-    }
-    this.requireIdle();
-    for (const { guest, choice, verifies } of chosen) guest.adopt(choice, verifies);
+    await this.machine.spread.together({ kind: "pick", options }, () => this.pickOnEachCore(options));
     return this.guest.picked.map(({ symbol, native }) => ({
       name: symbol.name,
       engine: native!.engine,
@@ -106,21 +114,30 @@ class Simulation extends GuestState implements Simulator {
     const sliceCycles = Math.ceil(
       SLICE_CYCLES[machine.wrapper.sync.kind === "lockstep" ? "lockstep" : "budget"] / machine.guests.length,
     );
-    const hasEquivalents = machine.guests.some(({ traps }) => traps.equivalents.length > 0);
-    this.runner = new Runner({ machine, sliceCycles, hasEquivalents }, options);
+    this.runner = new Runner({ machine, sliceCycles, hasEquivalents: this.hasEquivalents }, options);
     try {
       const ending = await this.runner.run();
       this.hostSeconds += this.runner.hostSeconds;
-      const report = await reportRun(machine, this.guest, ending, this.hostSeconds, (line) =>
-        this.options.onWarning?.(line),
-      );
+      const report = await this.report(ending);
       if (ending.resumable) return report;
-      for (const { semihost } of machine.programs) semihost.close();
       this.finalReport = structuredClone(report);
       return report;
     } finally {
       this.runner = undefined;
     }
+  }
+
+  /** Not for users. */
+  report(ending: Ending): Promise<RunReport> {
+    const { machine, options } = this;
+    const { outcome, resumable } = ending;
+    return machine.spread.together({ kind: "report", outcome, resumable }, async () => {
+      const report = await reportRun(machine, this.guest, ending, this.hostSeconds, (line) =>
+        options.onWarning?.(line),
+      );
+      if (!resumable) for (const { semihost } of machine.programs) semihost.close();
+      return report;
+    });
   }
 
   profile(): Profile {
@@ -145,12 +162,29 @@ class Simulation extends GuestState implements Simulator {
     return new GuestState(this.machine.guests[names.indexOf(name)]);
   }
 
+  /** Nothing changes unless every core's choice is good. */
+  private async pickOnEachCore(options: PickOptions): Promise<void> {
+    const { guests, spread } = this.machine;
+    const adoptions: (() => void)[] = [];
+    let hasEquivalents = false;
+    for (const guest of guests) {
+      const own = pickFor(guest, options, this.options.profile === true);
+      const equivalents = await spread.onPatiently(guest.setup.name, async () => {
+        const choice = await guest.choose(own, this.turnInCallback);
+        adoptions.push(() => guest.adopt(choice, own.verify === true));
+        return choice.equivalents.length;
+      });
+      hasEquivalents ||= equivalents > 0;
+    }
+    this.requireIdle();
+    for (const adopt of adoptions) adopt();
+    this.hasEquivalents = hasEquivalents;
+  }
+
   private requireIdle(): void {
     if (this.runner) throw new InputError("the simulator is running; await `run` first");
   }
 }
-
-export type { Simulation };
 
 /** Names and files are about the loaded image. `none` and `all` are about every processor. */
 function pickFor({ setup: { program } }: Guest, given: PickOptions, profiles: boolean): PickOptions {

@@ -51,6 +51,7 @@ const PROGRAMS = [
   { name: "pipeline-front", base: "board", sources: ["pipeline/front.c", "jpeg/picture.c", ...JPEG_STAGES] },
   { name: "pipeline-back", base: "board", sources: ["pipeline/back.c", ...JPEG_STAGES] },
   { name: "packets", base: "board" },
+  { name: "ring", base: "board", sources: ["ring", ...WORKLOADS], targets: ["arm"] },
   { name: "matrix", base: "board" },
   { name: "cellphone", base: "board", sources: ["cellphone", ...RTOS, ...JPEG_STAGES], targets: ["arm"] },
 ];

@@ -7,6 +7,7 @@ import type { CachePort } from "../../kernel/hardware/cache/cache-port.js";
 import type { DeviceConsole } from "../../kernel/hardware/device-api.js";
 import type { LoadOptions } from "../api.js";
 import type { Machine } from "../machine/machine.js";
+import { privateTarget, Spread } from "../machine/spread.js";
 import { Wrapper } from "../machine/wrapper.js";
 import { PeripheralLog } from "../peripherals/log.js";
 import { PeripheralWatch, type WatchedPlatform } from "../peripherals/watch.js";
@@ -40,7 +41,13 @@ export interface Seat {
   caches: CachePort;
 }
 
-export function assemble(platform: Platform, loaded: LoadedImage, sync: Sync, options: LoadOptions): Machine {
+export function assemble(
+  platform: Platform,
+  loaded: LoadedImage,
+  sync: Sync,
+  options: LoadOptions,
+  spread = new Spread(),
+): Machine {
   if (options.ram?.length) throw new InputError("--ram does not go with a platform; add a memory to the platform");
   const clockKey = Object.keys(options.platformSettings ?? {}).find((key) => /^processors\..*\.clock$/.test(key));
   if (clockKey && options.clockHz)
@@ -50,12 +57,13 @@ export function assemble(platform: Platform, loaded: LoadedImage, sync: Sync, op
       printable(`every processor of ${platform.name} has its own image, so none would run ${loaded.name}`),
     );
   }
-  const machine = assembleAround(platform, loaded, sync, options);
+  const machine = assembleAround(platform, loaded, sync, options, spread);
   const { guests, wrapper } = machine;
   const leaders = guests.filter(({ setup: { program, core } }) => !program.background && core.place.index === 0);
   wrapper.isOver = () =>
-    guests.some(({ traps, wrapper }) => wrapper.state === "exited" && traps.exit!.status !== 0) ||
-    (leaders.length > 0 ? leaders : guests).every(({ wrapper }) => wrapper.state === "exited");
+    guests.some(
+      ({ traps, wrapper }) => wrapper.state === "exited" && spread.on(wrapper.name, () => traps.exit!.status) !== 0,
+    ) || (leaders.length > 0 ? leaders : guests).every(({ wrapper }) => wrapper.state === "exited");
   return machine;
 }
 
@@ -65,9 +73,10 @@ export function assembleAround(
   software: LoadedImage | HostProcessor,
   sync: Sync,
   options: LoadOptions,
+  spread = new Spread(),
 ): Machine & { seats: Seat[] } {
   const wrapper = new Wrapper(sync);
-  const processors = buildProcessors(platform, software, wrapper, options);
+  const processors = buildProcessors(platform, software, { wrapper, spread }, options);
   const guests = processors.flatMap((processor) => processor.guests);
   const programs = processors.flatMap(({ program }) => program ?? []);
   const [first] = processors;
@@ -84,8 +93,11 @@ export function assembleAround(
   const pins = new Map<string, InterruptPins>();
   const cores = processors.flatMap(({ name: processorName, memory, coreNames, guests }, index) => {
     const map = maps.get(processorName)!;
-    for (const region of platform.memories.filter(isSeenBy(processorName)))
-      map.add(region.baseAddress, new BusMemory(region, memory));
+    const owners = guests.map(({ wrapper }) => wrapper);
+    for (const region of platform.memories.filter(isSeenBy(processorName))) {
+      const target = new BusMemory(region, memory);
+      map.add(region.baseAddress, region.shared ? target : privateTarget(target, owners, spread));
+    }
     const deviceSpans = platform.devices
       .filter(isSeenBy(processorName))
       .flatMap((device) =>
@@ -98,7 +110,8 @@ export function assembleAround(
       pins.set(name, guest?.wrapper ?? (software as HostProcessor).pinsOf(place));
       if (!guest) return seat;
       const { processor } = guest;
-      const busInterface = new BusInterface(guest.wrapper, wrapper, seat, map, busClockHz);
+      const socket = { master: spread.wrapMaster(guest.wrapper, seat.master), number: seat.number };
+      const busInterface = new BusInterface(guest.wrapper, wrapper, socket, map, busClockHz);
       const access = (processor.core.system = new CoreAccess(guest.wrapper, busInterface, guard, seat.space));
       if (stubNames.size > 0 || options.unmapped === "zero") {
         processor.core.system = new PeripheralWatch(guest, peripherals, {
@@ -114,13 +127,17 @@ export function assembleAround(
     });
   });
   const caches = connectCaches(platform, cores, wrapper);
+  for (const { wrapper: core, access } of cores.flatMap((seat) => ("simulated" in seat ? seat.simulated : []))) {
+    const isAlone = core.processor.core.place.count === 1 && !access.hasRivals;
+    if (sync.kind === "exact" && processors.length > 1 && isAlone) core.allowLeads();
+  }
 
   const devices = buildDevices(platform.devices, {
     kernel: wrapper.kernel,
     pins,
     busClockHz,
     console:
-      programs.length > 0 ? consoleOn(programs[0].semihost, wrapper, options) : (software as HostProcessor).console,
+      programs.length > 0 ? consoleOn({ wrapper, spread, guests }, options) : (software as HostProcessor).console,
     addMaster: (device) => addMaster(device.name, device.processor),
   });
   for (const [description, device] of devices) {
@@ -133,6 +150,7 @@ export function assembleAround(
   }
   return {
     wrapper,
+    spread,
     programs,
     guests,
     peripherals,
@@ -140,8 +158,8 @@ export function assembleAround(
     reportPlatform: () => ({
       name: platform.name,
       sync: options.sync ?? "exact",
-      ...reportPlatform(guests, bus),
-      caches: caches.report(),
+      ...reportPlatform(guests, bus, spread),
+      caches: caches.report(spread),
     }),
   };
 }

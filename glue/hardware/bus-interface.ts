@@ -18,7 +18,11 @@ import { MAX_DELAY_PS } from "../../kernel/sldl/agenda.js";
 import { cyclesPerPhase } from "../../kernel/sldl/clock.js";
 import type { CoreWrapper } from "../machine/core-wrapper.js";
 import type { Wrapper } from "../machine/wrapper.js";
-import type { Seat } from "./assemble.js";
+
+export type CoreMaster = Pick<
+  Master,
+  "allowsShortcut" | "request" | "transportAlone" | "transportDecoupled" | "transportUntimed" | "countSkipped"
+>;
 
 /** So many reads of one address in a row suggest a polling loop, and then each doubling. */
 const POLLING_READS = 128;
@@ -31,7 +35,7 @@ const POLLING_READS = 128;
 export class BusInterface {
   private readonly payload = new Payload();
   private readonly core: Core;
-  private readonly master: Master;
+  private readonly master: CoreMaster;
   /** A transaction has ended, and its instruction has yet to hear of it. */
   private answered = false;
   private failure: unknown = undefined;
@@ -44,7 +48,7 @@ export class BusInterface {
   constructor(
     private readonly owner: CoreWrapper,
     private readonly wrapper: Wrapper,
-    { master, number }: Pick<Seat, "master" | "number">,
+    { master, number }: { master: CoreMaster; number: number },
     private readonly map: AddressMap,
     private readonly busClockHz: number,
   ) {
@@ -75,6 +79,7 @@ export class BusInterface {
     const { owner, wrapper } = this;
     const mapping = this.map.find(address);
     if (!mapping || owner.onTransaction || this.answered) return undefined;
+    if (owner.lead !== undefined && owner.lead.kind !== "none") return undefined;
     if (!wrapper.sync.quantum && (!this.master.allowsShortcut || this.phaseCycles === Infinity)) return undefined;
     // During a quantum the kernel's time stands still.
     const spanPs = wrapper.sync.quantum ? 0 : Math.max(0, owner.edges.psUntil(untilCycles));

@@ -6,6 +6,7 @@ import { Cache } from "../../kernel/hardware/cache/cache.js";
 import { AccessLog, commitInOrder } from "../../kernel/hardware/cache/reorderer.js";
 import type { CacheReport } from "../api.js";
 import type { CoreWrapper } from "../machine/core-wrapper.js";
+import type { Spread } from "../machine/spread.js";
 import type { Wrapper } from "../machine/wrapper.js";
 import type { CacheDescription, Platform } from "../platform/description.js";
 import type { CoreAccess } from "./core-access.js";
@@ -34,13 +35,13 @@ export function connectCaches(
   platform: Platform,
   users: CacheUser[],
   wrapper: Wrapper,
-): { ports: CachePort[]; report(): CacheReport[] } {
-  const instances = new Map<string, { cache: Cache; owner: string }>();
+): { ports: CachePort[]; report(spread: Spread): CacheReport[] } {
+  const instances = new Map<string, { cache: Cache; owner: string; userName: string }>();
   const chains = users.map(({ processorName, name }) => {
     const instanceOf = (description: CacheDescription): Cache => {
       const owner = { core: name, processor: processorName, platform: "platform" }[description.scope];
       const key = JSON.stringify([description.name, owner]);
-      if (!instances.has(key)) instances.set(key, { cache: new Cache(description), owner });
+      if (!instances.has(key)) instances.set(key, { cache: new Cache(description), owner, userName: name });
       return instances.get(key)!.cache;
     };
     const [instructions, data] = (["data", "instructions"] as const).map((lacks) =>
@@ -71,7 +72,11 @@ export function connectCaches(
   const reordered = wrapper.sync.reorders ? cores.filter(({ access }) => access.hasRivals) : [];
   for (const core of cores) addFilters(core.wrapper.processor.core, core.access.caches!, !reordered.includes(core));
   if (reordered.length > 0) logAccesses(reordered, wrapper);
-  return { ports, report: () => [...instances.values()].map(({ cache, owner }) => reportCache(cache, owner, cores)) };
+  const report = (spread: Spread): CacheReport[] =>
+    [...instances.values()].map(({ cache, owner, userName }) =>
+      spread.on(userName, () => reportCache(cache, owner, cores)),
+    );
+  return { ports, report };
 }
 
 function reportCache(cache: Cache, owner: string, cores: SimulatedCore[]): CacheReport {

@@ -9,9 +9,8 @@ import { Device } from "../../kernel/hardware/device.js";
 import { Wire } from "../../kernel/hardware/wire.js";
 import type { Kernel } from "../../kernel/sldl/kernel.js";
 import type { LoadOptions } from "../api.js";
-import type { Wrapper } from "../machine/wrapper.js";
+import type { Machine } from "../machine/machine.js";
 import type { DeviceDescription, InterruptTarget } from "../platform/description.js";
-import type { Semihost } from "../semihosting/semihost.js";
 import { namingItsErrors } from "./device-errors.js";
 
 /** A person cannot be waited for, so the guest goes on and looks again after this long. */
@@ -32,15 +31,21 @@ export interface DeviceSurroundings {
   addMaster(device: DeviceDescription): Master;
 }
 
-export function consoleOn(semihost: Semihost, wrapper: Wrapper, { stdin }: LoadOptions): DeviceConsole {
+export function consoleOn(
+  { wrapper, spread, guests }: Pick<Machine, "wrapper" | "spread" | "guests">,
+  { stdin }: LoadOptions,
+): DeviceConsole {
+  const { name, program } = (guests.find(({ setup }) => setup.program.isLoadedImage) ?? guests[0]).setup;
+  const { semihost } = program;
   return {
     write: (byte) => semihost.writeConsole(byte),
     *readLine() {
       for (;;) {
-        const line = semihost.readConsoleLine();
-        if (line) return line;
+        const pollPs = (): number => (stdin === "inherit" && isatty(0) ? KEYBOARD_POLL_PS : 0);
+        const line = spread.on(name, () => semihost.readConsoleLine() ?? pollPs());
+        if (typeof line !== "number") return line;
         wrapper.pause("input");
-        yield stdin === "inherit" && isatty(0) ? KEYBOARD_POLL_PS : 0;
+        yield line;
       }
     },
   };

@@ -13,6 +13,7 @@ import type { LoadOptions } from "../api.js";
 import { readImage } from "../image-file.js";
 import { DEFAULT_CLOCK_HZ, loadImage, placeInRegions, resetCore } from "../machine/boot.js";
 import { Guest } from "../machine/guest.js";
+import type { Machine } from "../machine/machine.js";
 import { Program } from "../machine/program.js";
 import type { Wrapper } from "../machine/wrapper.js";
 import { PERIPHERAL_SPACE } from "../peripherals/space.js";
@@ -44,7 +45,7 @@ export function isSeenBy(processorName: string): (part: { processor?: string }) 
 export function buildProcessors(
   platform: Platform,
   software: LoadedImage | HostProcessor,
-  wrapper: Wrapper,
+  { wrapper, spread }: Pick<Machine, "wrapper" | "spread">,
   options: LoadOptions,
 ): BuiltProcessor[] {
   const plans = platform.processors.map((description) => {
@@ -83,7 +84,8 @@ export function buildProcessors(
         core.exceptions.setSysTickReference(clockHz / description.sysTickClockHz);
       if (description.priorityBits && core.exceptions instanceof MProfile)
         core.exceptions.setPriorityBits(description.priorityBits);
-      const guest = new Guest({ name: coreName, core, heap, program, around: wrapper, onPlatform: true, options });
+      const setup = { name: coreName, core, heap, program, around: wrapper, spread, onPlatform: true, options };
+      const guest = new Guest(setup);
       guest.wrapper.onInterrupt =
         options.onInterrupt && ((cycles, timePs) => options.onInterrupt!({ core: coreName, cycles, timePs }));
       wrapper.cores.push(guest.wrapper);

@@ -2,14 +2,16 @@ import type { Bus } from "../../kernel/hardware/bus/bus.js";
 import type { CoreReport, Latency, PlatformReport } from "../api.js";
 import type { CoreWrapper } from "../machine/core-wrapper.js";
 import type { Guest } from "../machine/guest.js";
+import type { Spread } from "../machine/spread.js";
 
 export function reportPlatform(
   guests: readonly Guest[],
   bus: Bus,
+  spread: Spread,
 ): Pick<PlatformReport, "cores" | "latencyNs" | "bus"> {
   return {
-    cores: guests.map((guest) => reportCore(guest, guests.length === 1)),
-    ...latencyOf(guests.map(({ wrapper }) => wrapper)),
+    cores: guests.map((guest) => spread.on(guest.setup.name, () => reportCore(guest, guests.length === 1))),
+    ...latencyOf(guests.map(({ wrapper }) => spread.on(wrapper.name, () => wrapper.interrupts))),
     bus: { clockHz: bus.edges.hz, cycles: bus.edges.now, masters: bus.report() },
   };
 }
@@ -22,17 +24,15 @@ function reportCore({ wrapper, processor, traps }: Guest, isAlone: boolean): Cor
     name,
     clockHz: edges.hz,
     cycles,
-    instructions: processor.core.instructions,
-    nativeInstructions: processor.translator.instructions,
+    ...wrapper.counts,
     idleCycles: wrapper.idleCycles + (state === "asleep" ? Math.max(0, cycles - processor.cycles) : 0),
-    ...(state === "exited" && { exitCode: traps.exit!.status }),
+    ...(state === "exited" && { exitCode: traps.exit?.status ?? 0 }),
     interrupts: wrapper.interrupts.count,
-    ...latencyOf([wrapper]),
+    ...latencyOf([wrapper.interrupts]),
   };
 }
 
-function latencyOf(cores: CoreWrapper[]): { latencyNs?: Latency } {
-  const all = cores.map(({ interrupts }) => interrupts);
+function latencyOf(all: CoreWrapper["interrupts"][]): { latencyNs?: Latency } {
   const rises = all.reduce((sum, each) => sum + each.rises, 0);
   if (rises === 0) return {};
   const meanPs = all.reduce((sum, each) => sum + each.totalLatencyPs, 0) / rises;

@@ -11,22 +11,23 @@ export class GuestState implements CoreState {
   constructor(protected readonly guest: Guest) {}
 
   readRegister(name: RegisterName): number {
-    return readRegister(this.guest.processor.core, name);
+    return this.read("readRegister", [name], () => readRegister(this.guest.processor.core, name));
   }
 
   writeRegister(name: RegisterName, value: number): void {
-    writeRegister(this.guest.processor.core, name, value);
+    this.onItsThread("writeRegister", [name, value], () => writeRegister(this.guest.processor.core, name, value));
   }
 
   readMemory(address: number, lengthBytes: number): Uint8Array {
     this.requireRam(address, lengthBytes);
-    return this.guest.processor.core.memory.read(address, lengthBytes).slice();
+    const { memory } = this.guest.processor.core;
+    return new Uint8Array(this.read("readMemory", [address, lengthBytes], () => memory.read(address, lengthBytes)));
   }
 
   writeMemory(address: number, bytes: Uint8Array): void {
     checkBytes("what is written", bytes);
     this.requireRam(address, bytes.length);
-    this.guest.processor.core.memory.write(address, bytes);
+    this.onItsThread("writeMemory", [address, bytes], () => this.guest.processor.core.memory.write(address, bytes));
   }
 
   addressOf(symbol: string): number {
@@ -37,8 +38,22 @@ export class GuestState implements CoreState {
   }
 
   setInterrupt(line: InterruptLine, asserted: boolean): void {
-    this.guest.wrapper.checkLine(line);
-    this.guest.wrapper.setInterrupt(line, asserted);
+    const { wrapper, setup } = this.guest;
+    wrapper.checkLine(line);
+    setup.spread.together({ kind: "core", name: setup.name, method: "setInterrupt", args: [line, asserted] }, () =>
+      wrapper.setInterrupt(line, asserted),
+    );
+  }
+
+  /** This works in a callback of the run too, if the core is on the caller's thread. */
+  private read<Result>(method: keyof CoreState, args: unknown[], compute: () => Result): Result {
+    const { name, spread } = this.guest.setup;
+    return spread.isHere(name) ? compute() : this.onItsThread(method, args, compute);
+  }
+
+  private onItsThread<Result>(method: keyof CoreState, args: unknown[], compute: () => Result): Result {
+    const { name, spread } = this.guest.setup;
+    return spread.together({ kind: "core", name, method, args }, () => spread.on(name, compute));
   }
 
   private requireRam(address: number, lengthBytes: number): void {

@@ -4,14 +4,15 @@ import type { AccessLog } from "../../kernel/hardware/cache/reorderer.js";
 import { Edges, type Kernel } from "../../kernel/sldl/kernel.js";
 import { checkChoice } from "../options.js";
 import type { Sync } from "../sync/mode.js";
+import type { Lead } from "./lead.js";
+import { MAX_STRETCH_CYCLES, OwnLead } from "./own-lead.js";
 import type { Pause, Processor } from "./processor.js";
-import { Speculation } from "./speculation.js";
 
-/** A core that nothing can disturb still lets the others run this often. */
-const RUN_AHEAD_CYCLES = 2 ** 16;
+/** A core that can lead goes on in step for this long first, as one use of the bus is often followed by more. */
+const IN_STEP_CYCLES = 2 ** 13;
 
 /** `drowsy` and `leaving` have executed the instruction that leads to `asleep` and `exited`, but its time has not passed. */
-type State = "running" | "drowsy" | "asleep" | "onBus" | "answered" | "leaving" | "exited";
+export type State = "running" | "drowsy" | "asleep" | "onBus" | "answered" | "leaving" | "exited";
 
 /** What a core needs of the process that runs it. */
 export interface Surroundings {
@@ -37,7 +38,12 @@ export class CoreWrapper {
   isExposedToMasters = false;
   isExposedToCores = false;
   accessLog: AccessLog | undefined = undefined;
-  speculation: Speculation | undefined = undefined;
+  lead: Lead | undefined = undefined;
+  /** For a core with counts that a report cannot take back to the moment at which the run ended. */
+  keepsLeadsShort = false;
+  protected ownLead: OwnLead | undefined = undefined;
+  /** Changes of its lines that wait for the end of a lead. */
+  private readonly lineChanges: [line: InterruptLine, asserted: boolean, timePs: number][] = [];
   /** By line. The two of a classic core count as "irq". */
   private readonly risesPs = new Map<InterruptLine | undefined, number>();
   private quantumStartCycles = 0;
@@ -46,17 +52,35 @@ export class CoreWrapper {
     readonly name: string,
     readonly processor: Processor,
     clockHz: number,
-    private readonly around: Surroundings,
+    protected readonly around: Surroundings,
   ) {
     this.edges = new Edges(around.kernel, clockHz);
     processor.onInterrupt = (line) => this.noteInterrupt(line);
-    // The state of the NVIC cannot be undone.
-    if (processor.core.memory.undoLog && !isMProfile(processor.core.cpu.architecture))
-      this.speculation = new Speculation(processor);
+  }
+
+  /** For a core that shares neither its memory nor a cache. */
+  allowLeads(): void {
+    this.lead = this.ownLead = new OwnLead(this.processor);
+  }
+
+  /** Of a call with an estimated cost that is under way. */
+  get hiddenCycles(): number {
+    return this.processor.calls.hiddenCycles;
+  }
+
+  /** A lead counts only as far as its next stop. */
+  get counts(): { instructions: number; nativeInstructions: number } {
+    const { ownLead, processor } = this;
+    const { instructions, nativeInstructions } =
+      ownLead && ownLead.kind !== "none"
+        ? ownLead.nextStop
+        : { instructions: processor.core.instructions, nativeInstructions: processor.translator.instructions };
+    return { instructions, nativeInstructions };
   }
 
   get psUntilTurn(): number {
-    const { state } = this;
+    const { state, lead } = this;
+    if (lead !== undefined && lead.kind !== "none") return this.edges.psUntil(lead.nextStop.cycles);
     if (state === "running" || state === "drowsy" || state === "leaving")
       return this.edges.psUntil(this.processor.cycles);
     if (state === "asleep" && this.ownEventCycles < Infinity) return this.edges.psUntil(this.ownEventCycles);
@@ -81,21 +105,39 @@ export class CoreWrapper {
   }
 
   setInterrupt(line: InterruptLine, asserted: boolean): void {
-    const { core } = this.processor;
-    if (this.speculation?.rewindTo(this.edges.firstFrom(0))) this.around.wake();
-    const isNumbered = typeof line === "number";
-    if (asserted && (isNumbered || !core.exceptions.isSignalled))
-      this.risesPs.set(isNumbered ? line : "irq", this.around.kernel.roundedNowPs);
-    core.exceptions.setInterrupt(line, asserted);
-    if (this.state !== "asleep" || !core.exceptions.isSignalled) return;
+    const { ownLead, around } = this;
+    if (ownLead?.kind === "speculative") {
+      ownLead.cutAt(this.edges.firstFrom(0));
+      around.wake();
+    }
+    this.lineChanges.push([line, asserted, around.kernel.roundedNowPs]);
+    if (ownLead?.isOpen) return;
+    this.changeLines();
+    if (this.state !== "asleep" || !this.processor.core.exceptions.isSignalled) return;
     this.sleepUntil(this.edges.firstFrom(0));
     this.state = "running";
-    this.around.wake();
+    around.wake();
   }
 
   /** The kernel is at this core's time. Unless decoupled, it starts no instruction from `stopCycles` on. */
   takeTurn(stopCycles: number): Pause {
-    const { processor, state } = this;
+    return this.lead?.passStop() ? "budget" : this.takeRealTurn(stopCycles);
+  }
+
+  /** Before the core's state is looked at, or changed from outside. */
+  finishLead(): void {
+    this.lead?.finish();
+    this.changeLines();
+  }
+
+  protected takeRealTurn(stopCycles: number): Pause {
+    const { processor, ownLead } = this;
+    if (ownLead && ownLead.kind !== "none") {
+      this.changeLines();
+      if (ownLead.pause === "sleep") this.state = "drowsy";
+      ownLead.end();
+    }
+    const { state } = this;
     if (state === "asleep") this.sleepUntil(this.ownEventCycles);
     if (state === "drowsy" || state === "asleep")
       this.state = processor.core.exceptions.isSignalled ? "running" : "asleep";
@@ -127,8 +169,17 @@ export class CoreWrapper {
     if (quantum) this.processor.endBy(this.quantumStartCycles + this.cyclesIn(quantum.ps));
   }
 
-  private get ownEventCycles(): number {
+  protected get ownEventCycles(): number {
     return this.processor.core.exceptions.nextEventCycles;
+  }
+
+  private changeLines(): void {
+    const { exceptions } = this.processor.core;
+    for (const [line, asserted, timePs] of this.lineChanges.splice(0)) {
+      const isNumbered = typeof line === "number";
+      if (asserted && (isNumbered || !exceptions.isSignalled)) this.risesPs.set(isNumbered ? line : "irq", timePs);
+      exceptions.setInterrupt(line, asserted);
+    }
   }
 
   private sleepUntil(cycles: number): void {
@@ -139,20 +190,14 @@ export class CoreWrapper {
   }
 
   private run(stopCycles: number): Pause {
-    const { processor, around, speculation } = this;
+    const { processor, around } = this;
     const { kind, quantum } = around.sync;
     const { cycles } = processor;
+    if (this.ownLead) return this.runAndLead(this.ownLead, stopCycles);
     if (kind === "exact") {
-      speculation?.commit();
       this.planAhead();
-      const endCycles = Math.min(
-        stopCycles,
-        around.psUntilOthers(this) === Infinity ? Infinity : cycles + RUN_AHEAD_CYCLES,
-      );
-      const pause = processor.run(endCycles - cycles, around.skipsUntilCycles);
-      if (pause === "budget" && speculation)
-        speculation.run(stopCycles, this.edges.firstFrom(around.kernel.psUntilNextActivity));
-      return pause;
+      const aheadCycles = around.psUntilOthers(this) === Infinity ? Infinity : MAX_STRETCH_CYCLES;
+      return processor.run(Math.min(stopCycles - cycles, aheadCycles), around.skipsUntilCycles);
     }
     processor.settledUntilCycles = cycles + 1;
     if (!quantum) return processor.run(1);
@@ -160,6 +205,18 @@ export class CoreWrapper {
     quantum.begin(processor.core.exceptions.isSignalled);
     const pause = processor.run(this.cyclesIn(quantum.ps));
     if (pause === "budget") quantum.end();
+    return pause;
+  }
+
+  private runAndLead(lead: OwnLead, stopCycles: number): Pause {
+    const { processor, around } = this;
+    lead.speculation?.commit();
+    this.planAhead();
+    const pause = processor.run(Math.min(stopCycles - processor.cycles, IN_STEP_CYCLES), stopCycles);
+    if (pause !== "budget") return pause;
+    const endCycles = this.keepsLeadsShort ? Math.min(stopCycles, processor.cycles + MAX_STRETCH_CYCLES) : stopCycles;
+    const deviceCycles = this.edges.firstFrom(around.kernel.psUntilNextActivity);
+    lead.begin(endCycles, deviceCycles, around.psUntilOthers(this) < Infinity);
     return pause;
   }
 

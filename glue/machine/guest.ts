@@ -13,10 +13,11 @@ import { resolvePicks, type Choice } from "../picks/resolve.js";
 import { HeapWatch } from "../picks/trials/heap-watch.js";
 import { writeFully } from "../semihosting/host-streams.js";
 import type { Heap } from "./boot.js";
-import { CoreWrapper, type Surroundings } from "./core-wrapper.js";
+import type { CoreWrapper, Surroundings } from "./core-wrapper.js";
 import { HostTraps } from "./host-traps.js";
 import { Processor, type Pause, type Policy } from "./processor.js";
 import type { Program } from "./program.js";
+import type { Spread } from "./spread.js";
 import { systemGuard } from "./system-guard.js";
 
 export interface GuestSetup {
@@ -25,6 +26,7 @@ export interface GuestSetup {
   heap: Heap;
   program: Program;
   around: Surroundings;
+  spread: Spread;
   onPlatform: boolean;
   options: LoadOptions;
 }
@@ -49,6 +51,7 @@ export class Guest {
       callHost: (operation, parameter) => program.call(this.processor, heap, operation, parameter),
       hostCallLog: () => this.processor.equivalents.trial?.hostCalls,
       isSettled: () => this.processor.isSettled,
+      mayInteract: () => this.processor.mayInteractAt(core.cycles),
       annotate: () => this.wrapper.annotate(),
       onPlatform,
     });
@@ -69,7 +72,7 @@ export class Guest {
       },
     });
     this.processor.calls.symbols = symbols;
-    this.wrapper = new CoreWrapper(name, this.processor, program.clockHz, around);
+    this.wrapper = setup.spread.wrapCore(name, this.processor, program.clockHz, around);
     this.profiled =
       options.profile && program.isLoadedImage ? symbols.functions.map((each) => new TrackedFunction(each)) : [];
     this.configure();
@@ -126,6 +129,8 @@ export class Guest {
     const functions = new Map(tracked.map((each) => [locationOf(each), each]));
     for (const each of this.annotated) functions.get(locationOf(each))!.onEntry = () => this.wrapper.annotate();
     this.processor.configure(this.policy, functions);
+    const { program, core } = this.setup;
+    this.wrapper.keepsLeadsShort = program.background === true && (functions.size > 0 || core.memory.isCached);
   }
 
   private equivalentsHost(onTurn: (pause: Pause) => void): EquivalentsHost {

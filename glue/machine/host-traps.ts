@@ -37,6 +37,7 @@ export interface TrapHost {
   hostCallLog(): HostCallLog | undefined;
   /** Whether all that happens before the core's time has happened. */
   isSettled(): boolean;
+  mayInteract(): boolean;
   annotate(): void;
   onPlatform: boolean;
 }
@@ -116,6 +117,7 @@ export class HostTraps {
     if (!atEntry && equivalent.spec.stackArgumentBytes > 0) {
       throw new GuestFault(`${stub} has stack arguments, so it must be its function's first instruction`);
     }
+    if (!this.host.mayInteract()) return "later";
     equivalent.call();
     core.memory.code.checkGeneratedCode();
     core.retire(instruction);

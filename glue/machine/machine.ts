@@ -7,11 +7,13 @@ import type { Sync } from "../sync/mode.js";
 import { DEFAULT_CLOCK_HZ, memoryAround, placeHeapAndStack, resetCore } from "./boot.js";
 import { Guest } from "./guest.js";
 import { Program } from "./program.js";
+import { Spread } from "./spread.js";
 import { Wrapper } from "./wrapper.js";
 
 /** Everything that one simulation runs. */
 export interface Machine {
   wrapper: Wrapper;
+  spread: Spread;
   programs: Program[];
   /** In the order of `wrapper.cores`. */
   guests: Guest[];
@@ -32,10 +34,10 @@ export function bareMachine(
   const memory = memoryAround(image, cpu, heap, options.ram ?? []);
   const core = resetCore(image, memory, cpu, heap);
   const program = new Program({ imageName, image, memory, cpu: cpu.name, clockHz, isLoadedImage: true }, options);
-  const wrapper = new Wrapper(sync);
-  const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, onPlatform, options });
+  const [wrapper, spread] = [new Wrapper(sync), new Spread()];
+  const guest = new Guest({ name: "cpu", core, heap, program, around: wrapper, spread, onPlatform, options });
   wrapper.cores.push((wrapper.current = guest.wrapper));
   const peripherals = new PeripheralLog([program], options.onWarning);
   if (options.unmapped === "zero") core.system = new PeripheralWatch(guest, peripherals);
-  return { wrapper, programs: [program], guests: [guest], peripherals };
+  return { wrapper, spread, programs: [program], guests: [guest], peripherals };
 }

@@ -216,7 +216,8 @@ export class Processor {
 
   private lookForPoll(skipsUntilCycles: number): boolean {
     const { core, polls, endCycles } = this;
-    this.endCycles = Math.max(endCycles, Math.min(skipsUntilCycles, this.settledUntilCycles));
+    const isLeading = this.settledUntilCycles === 0;
+    this.endCycles = Math.max(endCycles, Math.min(skipsUntilCycles, isLeading ? Infinity : this.settledUntilCycles));
     const hasLooked = polls.look(this.undisturbedUntilCycles - core.cycles);
     this.endCycles = hasLooked ? Math.max(endCycles, polls.settlesByCycles) : endCycles;
     return hasLooked;

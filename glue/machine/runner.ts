@@ -57,8 +57,10 @@ export class Runner {
         await (stop === "input" ? setTimeout(INPUT_POLL_MS) : setImmediate());
       }
     } catch (error) {
-      if (error instanceof CutOff) return { outcome: error.outcome, resumable: false };
       if (error instanceof GuestFault) return { outcome: "fault", resumable: false, fault: error };
+      // Every thread meets the cycle limit at the same place.
+      if (!(error instanceof CutOff && error.outcome === "cycle-limit")) this.parts.machine.spread.abandon();
+      if (error instanceof CutOff) return { outcome: error.outcome, resumable: false };
       throw error;
     } finally {
       if (stopOnSigint) process.off("SIGINT", onSigint);
@@ -75,7 +77,7 @@ export class Runner {
 
   private runSlices(intervalMs: number): Outcome | "turn" | "input" {
     const {
-      machine: { wrapper, guests, programs },
+      machine: { wrapper, spread, guests, programs },
       sliceCycles,
     } = this.parts;
     const { maxCycles = Infinity, onProgress } = this.options;
@@ -85,7 +87,10 @@ export class Runner {
       if (outcome) return outcome;
       const sliceEndCycles = (Math.floor(wrapper.cycles / sliceCycles) + 1) * sliceCycles;
       // The slices before a limit end as they would without skipping, and so does the run.
-      const pause = wrapper.runUntil(Math.min(maxCycles, sliceEndCycles), maxCycles - 2 * sliceCycles);
+      const stopCycles = Math.min(maxCycles, sliceEndCycles);
+      const pause = spread.together({ kind: "slice", stopCycles, maxCycles }, () =>
+        wrapper.runUntil(stopCycles, maxCycles - 2 * sliceCycles),
+      );
       this.flush();
       if (pause === "end" || programs[0].semihost.pipeClosed) return "exited";
       const nowMs = performance.now();
@@ -111,7 +116,7 @@ export class Runner {
     const { maxCycles = Infinity, signal } = this.options;
     if (this.interrupted || signal?.aborted) return "interrupted";
     // One call with an estimated cost must not run for ever either.
-    if (Math.max(wrapper.cycles, wrapper.current.processor.calls.hiddenCycles) >= maxCycles) return "cycle-limit";
+    if (Math.max(wrapper.cycles, wrapper.current.hiddenCycles) >= maxCycles) return "cycle-limit";
     return performance.now() >= this.deadlineMs ? "timeout" : undefined;
   }
 }

@@ -1,10 +1,10 @@
-import { GuestFault } from "../../iss/errors.js";
-import { MAX_UNDO_CYCLES } from "../../iss/memory/undo-log.js";
 import type { Processor } from "./processor.js";
 
 /** A device's event that is nearer than this is probably another core's use of the bus, which changes nothing here. */
 const NEAR_EVENT_CYCLES = 256;
-const WINDOW_CYCLES = MAX_UNDO_CYCLES / 2;
+const MIN_WINDOW_CYCLES = 2 ** 14;
+/** Being put back wastes up to two windows, so there are this many in the usual time between two changes of a line. */
+const WINDOWS_PER_CHANGE = 16;
 
 /**
  * Lets a core that another one may interrupt run ahead all the same, on its own memory alone. If one of its interrupt
@@ -12,15 +12,20 @@ const WINDOW_CYCLES = MAX_UNDO_CYCLES / 2;
  */
 export class Speculation {
   private restore: (() => void) | undefined = undefined;
+  private lastChangeCycles = 0;
+  private lastGapCycles = 0;
 
   constructor(private readonly processor: Processor) {}
 
-  run(stopCycles: number, deviceCycles: number): void {
+  /** Returns how far the core may go, unless it cannot speculate now. */
+  begin(stopCycles: number, deviceCycles: number): number | undefined {
     const { processor } = this;
     const { core, translator } = processor;
     const { cycles, instructions } = core;
     const eventCycles = deviceCycles - cycles > NEAR_EVENT_CYCLES ? deviceCycles : Infinity;
-    const endCycles = Math.min(cycles + WINDOW_CYCLES, stopCycles, eventCycles, processor.deviceEventCycles);
+    const gapCycles = Math.max(this.lastGapCycles, cycles - this.lastChangeCycles);
+    const windowCycles = Math.max(MIN_WINDOW_CYCLES, Math.ceil(gapCycles / WINDOWS_PER_CHANGE));
+    const endCycles = Math.min(cycles + windowCycles, stopCycles, eventCycles, processor.deviceEventCycles);
     // Calls of tracked functions cannot be undone.
     if (
       endCycles <= cycles ||
@@ -28,7 +33,7 @@ export class Speculation {
       core.exceptions.hasInterrupt ||
       processor.tracksFunctions
     )
-      return;
+      return undefined;
     const [restoreRegisters, nativeInstructions] = [core.registers.snapshot(), translator.instructions];
     this.restore = () => {
       core.memory.undoLog!.undo();
@@ -36,7 +41,8 @@ export class Speculation {
       [core.cycles, core.instructions, translator.instructions] = [cycles, instructions, nativeInstructions];
     };
     core.memory.undoLog!.start();
-    this.runUntil(endCycles);
+    processor.unmaskedUntilCycles = processor.deviceEventCycles = Infinity;
+    return endCycles;
   }
 
   commit(): void {
@@ -46,24 +52,14 @@ export class Speculation {
 
   /** Returns whether the core had gone further. */
   rewindTo(cycles: number): boolean {
-    const { restore } = this;
-    if (!restore || this.processor.cycles <= cycles) return false;
+    const { restore, processor } = this;
+    this.lastGapCycles = cycles - this.lastChangeCycles;
+    this.lastChangeCycles = cycles;
+    if (!restore || processor.cycles <= cycles) return false;
     this.restore = undefined;
     restore();
-    this.runUntil(cycles);
+    // It has come further before, so nothing stops it on the way.
+    processor.run(cycles - processor.cycles);
     return true;
-  }
-
-  /** Nothing is settled, so the core stops before whatever others could see. */
-  private runUntil(cycles: number): void {
-    const { processor } = this;
-    processor.settledUntilCycles = 0;
-    processor.unmaskedUntilCycles = processor.deviceEventCycles = Infinity;
-    try {
-      processor.run(cycles - processor.cycles);
-    } catch (error) {
-      // It will happen again if the core really gets there.
-      if (!(error instanceof GuestFault)) throw error;
-    }
   }
 }

@@ -2,12 +2,14 @@ import { ClosedPipe } from "./host-streams.js";
 
 export type OutputStream = "stdout" | "stderr";
 
+type Forwarded = Pick<ConsoleOutput, "write" | "flush" | "pipeClosed">;
+
 const bufferBytes = 65536;
 
 /** The guest's stdout and stderr. They share one buffer, so they keep their order. */
 export class ConsoleOutput {
   private closed = false;
-  private other: ConsoleOutput | undefined = undefined;
+  private other: Forwarded | undefined = undefined;
   private readonly buffer = new Uint8Array(bufferBytes);
   private usedBytes = 0;
   private stream: OutputStream = "stdout";
@@ -16,10 +18,10 @@ export class ConsoleOutput {
 
   /** Once a reader has gone, later output is dropped. */
   get pipeClosed(): boolean {
-    return (this.other ?? this).closed;
+    return this.other?.pipeClosed ?? this.closed;
   }
 
-  forwardTo(other: ConsoleOutput): void {
+  forwardTo(other: Forwarded): void {
     this.other = other;
   }
 

@@ -44,7 +44,7 @@ export class Semihost {
   private readonly commandLine: Uint8Array;
   private readonly files: GuestFileSystem;
   private input: ConsoleInput;
-  private readonly output: ConsoleOutput;
+  readonly output: ConsoleOutput;
   private readonly failures: Failures;
   private readonly io: HandleCalls;
 

@@ -7,10 +7,10 @@ import { InputError } from "../../iss/errors.js";
 export const LINE_WORDS = 16;
 const enum Word {
   news = 0,
-  sleepers = LINE_WORDS,
-  failureBytes = 2 * LINE_WORDS,
-  hasFailure,
-  count = 3 * LINE_WORDS,
+  sleepers = 16,
+  failureBytes = 32,
+  hasFailure = 33,
+  count = 48,
 }
 const MAX_FAILURE_BYTES = 2048;
 /** Waking a thread takes some 50 µs, so a short wait is cheaper spent looking. */

@@ -6,6 +6,7 @@ import { Team, THREAD_SCRIPT, type TeamPlan } from "./team.js";
 /** `work` should never return: thread 0 ends the team. */
 const WORK: Record<string, () => Promise<{ work(team: Team, task: never): Promise<void> }>> = {
   schedule: () => import("../schedule/parallel/worker.js"),
+  platform: () => import("../parallel/follower.js"),
 };
 
 /** Thread 0 may be blocked, and would then never hear of a worker that has run out of memory. */

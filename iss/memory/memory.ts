@@ -59,6 +59,9 @@ export class TargetMemory {
   readonly maxRefillWaitCycles: number = 0;
   /** The other processors' memories. Each has a copy of the shared regions. */
   mirrors: readonly TargetMemory[] = [];
+  /** Is told what `publish` copies to them. */
+  onPublish: ((address: number, bytes: Uint8Array) => void) | undefined = undefined;
+  readonly isCached: boolean;
 
   /** Is told of each write by the interpreter or the host before it happens. Translated code tells it nothing. */
   journal: { note(address: number, lengthBytes: number): void } | undefined = undefined;
@@ -69,6 +72,7 @@ export class TargetMemory {
     { devices = [], cachesCode = false, logsStores = false, directTest }: MemoryOptions = {},
   ) {
     const { buffer } = this.wasm;
+    this.isCached = cachesCode || regions.some(({ cached }) => cached);
     this.privateBase = freeWindow([...regions, ...devices]);
     this.pageFlags = new Uint8Array(buffer, this.privateBase + Area.pageFlags, PAGES);
     this.pageWaits = new Int32Array(buffer, this.privateBase + Area.pageWaits, PAGES);
@@ -140,6 +144,7 @@ export class TargetMemory {
     for (const { shared, baseAddress, sizeBytes } of this.regions) {
       const [start, end] = [Math.max(address, baseAddress), Math.min(address + lengthBytes, baseAddress + sizeBytes)];
       if (!shared || start >= end) continue;
+      this.onPublish?.(start, this.bytes.subarray(start, end));
       for (const mirror of this.mirrors) {
         mirror.bytes.set(this.bytes.subarray(start, end), start);
         mirror.code.noteWrite(start, end - start);

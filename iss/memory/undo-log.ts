@@ -4,7 +4,7 @@ import type { TargetMemory } from "./memory.js";
 /** The log's first word is the offset of its next entry, or 0 while it is off. An entry is an address and its old word. */
 export const UNDO_ENTRY_BYTES = 8;
 /** A cycle stores at most one word. The rest is room for the last instruction, and for those that are tried twice. */
-export const MAX_UNDO_CYCLES = Area.pageFlags / UNDO_ENTRY_BYTES / 4;
+const ENTRIES_PER_CYCLE = 4;
 
 /** The old contents of what a core has stored, kept by both engines. It needs a memory made with `logsStores`. */
 export class UndoLog {
@@ -16,6 +16,11 @@ export class UndoLog {
 
   get isOn(): boolean {
     return this.log[0] !== 0;
+  }
+
+  /** How long the core can go on before the log might be full. */
+  get roomCycles(): number {
+    return Math.floor((Area.pageFlags - this.log[0]) / UNDO_ENTRY_BYTES / ENTRIES_PER_CYCLE);
   }
 
   start(): void {

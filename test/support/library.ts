@@ -68,3 +68,7 @@ export function costsOf(functions: { name: string; calls: number; cycles?: numbe
     called.map(({ name, calls, cycles, totalCycles }) => [name, { calls, cycles: cycles ?? totalCycles! }]),
   );
 }
+
+export function withoutHostTimes<Report extends object>(report: Report) {
+  return { ...report, hostSeconds: 0, translationSeconds: 0 };
+}

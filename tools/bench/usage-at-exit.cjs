@@ -1,7 +1,5 @@
 // Node cannot ask what a child has used, so the child preloads this and writes it to descriptor 3.
 // It is CommonJS, so that it does not start the ES module loader.
-/* global require, process */
-// eslint-disable-next-line @typescript-eslint/no-require-imports
 const { existsSync, readFileSync, writeSync } = require("node:fs");
 
 const readProc = (name) => (existsSync(`/proc/self/${name}`) ? readFileSync(`/proc/self/${name}`, "latin1") : "");

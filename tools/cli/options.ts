@@ -8,7 +8,10 @@ import type { Saved } from "../report/saved.js";
 import { listInputFiles, prepareOutputs } from "./job-outputs.js";
 import { parseSetting } from "./settings.js";
 
-export interface Flags extends Pick<LoadOptions, "cpu" | "ram" | "unmapped" | "root" | "allowSystem"> {
+export interface Flags extends Pick<
+  LoadOptions,
+  "cpu" | "ram" | "unmapped" | "root" | "allowSystem" | "jobs" | "parallel"
+> {
   native?: string[];
   impl?: string[];
   cflags?: string[];
@@ -155,6 +158,18 @@ export function addRunOptions(command: Command, reportHelp: string): Command {
     .addOption(timeoutOption())
     .addOption(reportOption(reportHelp))
     .addOption(quietOption());
+}
+
+export function addThreadOptions(command: Command): Command {
+  return command
+    .optionsGroup("Threads:")
+    .addOption(jobsOption("share a platform's processors among so many threads, with the same results"))
+    .addOption(parallelOption());
+}
+
+/** Not for a sweep, whose jobs are rows. */
+export function shareAmongThreads({ load }: Job, { jobs, parallel }: Flags): void {
+  Object.assign(load, { jobs, parallel });
 }
 
 export async function readJob(image: string, args: string[], flags: Flags): Promise<Job> {

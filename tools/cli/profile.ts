@@ -6,7 +6,15 @@ import { print } from "../output/streams.js";
 import { candidatesTable, profileTable } from "../report/run-view.js";
 import { renderBlocks } from "../report/terminal.js";
 import { GuestConsole } from "./guest-console.js";
-import { addGuestArguments, addRunOptions, type Flags, readJob, valueOption } from "./options.js";
+import {
+  addGuestArguments,
+  addRunOptions,
+  addThreadOptions,
+  type Flags,
+  readJob,
+  shareAmongThreads,
+  valueOption,
+} from "./options.js";
 import { runGuest } from "./run-guest.js";
 
 const CANDIDATES_SYNC = "quantum:10us";
@@ -28,6 +36,7 @@ export function define(command: Command): void {
   command.description("show the calls and cycles of each function").addHelpText("after", HELP_END);
   addGuestArguments(command);
   addRunOptions(command, "save the profile");
+  addThreadOptions(command);
   command.addOption(valueOption("--top <count>", "how many functions the table shows", parseCount).default(30));
   command
     .optionsGroup("Adaptive synchronisation:")
@@ -38,6 +47,7 @@ export function define(command: Command): void {
 
 async function run(image: string, args: string[], flags: ProfileFlags): Promise<void> {
   const job = await readJob(image, args, flags);
+  shareAmongThreads(job, flags);
   job.load.profile = true;
   job.pick = { native: "none" };
   if (job.saveCandidates) {

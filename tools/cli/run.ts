@@ -1,6 +1,14 @@
 import type { Command } from "commander";
 import { GuestConsole } from "./guest-console.js";
-import { addGuestArguments, addNativeOptions, addRunOptions, type Flags, readJob } from "./options.js";
+import {
+  addGuestArguments,
+  addNativeOptions,
+  addRunOptions,
+  addThreadOptions,
+  type Flags,
+  readJob,
+  shareAmongThreads,
+} from "./options.js";
 import { runGuest } from "./run-guest.js";
 
 const NATIVE_HELP =
@@ -26,8 +34,10 @@ export function define(command: Command): void {
   addNativeOptions(command, NATIVE_HELP);
   command.option("--save-fit <file>", "save what fitted timing has measured, for --timing fitted:FILE");
   addRunOptions(command, "write the results");
+  addThreadOptions(command);
   command.action(async (image: string, args: string[], flags: Flags) => {
     const job = await readJob(image, args, flags);
+    shareAmongThreads(job, flags);
     await runGuest(job, new GuestConsole(job.quiet), (report) => report);
   });
 }
