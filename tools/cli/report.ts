@@ -1,6 +1,9 @@
 import type { Command } from "commander";
 import { prepareReports } from "../output/report-file.js";
+import { tell } from "../output/streams.js";
 import { merge } from "../report/merge.js";
+import { describeMissing } from "../report/merge-shards.js";
+import { reportsIn } from "../report/saved.js";
 import { reportOption } from "./options.js";
 import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
 
@@ -8,11 +11,13 @@ const HELP_END = `
 The files are JSON reports of sweep, run or profile, all of one build of the
 image with the same arguments. Every speed-up stays that against the row's own
 reference, and rows from different hosts are shown apart. Reports of schedule,
-of any task sets, are compared row by row.
+of any task sets, are compared row by row. The shards of a sweep become that
+sweep, and those that are missing are named.
 
 Examples:
   tandem report sweep.json --report sweep.html
   tandem report monday.json tuesday.json --max-error 0.5% --report both.json
+  tandem report shard-*.json --report sweep.json
   tandem report sweep.json --format csv`;
 
 export function define(command: Command): void {
@@ -27,5 +32,8 @@ export function define(command: Command): void {
     const merged = merge(sources, flags.maxError);
     (await prepareReports(flags.report ?? [], paths))(merged);
     await printResults(merged, flags.format);
+    for (const report of reportsIn(merged)) {
+      if ("shards" in report && report.shards) describeMissing(report).slice(0, 2).forEach(tell);
+    }
   });
 }

@@ -14,8 +14,9 @@ import {
   timeoutOption,
 } from "./options.js";
 import { formatOption } from "./result-options.js";
-import { runSchedule, runScheduleSweep, type ScheduleFlags } from "./run-schedule.js";
+import { runSchedule, type ScheduleFlags } from "./run-schedule.js";
 import { parseVariation } from "./settings.js";
+import { addClusterOptions, type SpreadFlags } from "./sweep-options.js";
 
 /** Each stands for `--set` with its own name as the key. */
 const SHORTCUTS = {
@@ -30,7 +31,7 @@ const SHORTCUTS = {
   platform: ["<name|file>", "the platform that the task set runs on"],
 };
 
-type Flags = ScheduleFlags & { set?: [string, string][]; vary?: Variation[] };
+type Flags = ScheduleFlags & SpreadFlags & { set?: [string, string][]; vary?: Variation[] };
 
 const HELP_END = `
 The tables go to stdout and the summary to stderr. A missed deadline is a result,
@@ -69,11 +70,13 @@ export function define(command: Command): void {
     .addOption(jobsOption("threads that share the cores' work; with --vary, rows at once"))
     .addOption(parallelOption())
     .addOption(rootOption())
-    .addOption(quietOption())
-    .action((path: string, flags: Flags) => {
-      const settings = readSettings(flags);
-      return flags.vary ? runScheduleSweep(path, settings, flags.vary, flags) : runSchedule(path, settings, flags);
-    });
+    .addOption(quietOption());
+  addClusterOptions(command).action(async (path: string, flags: Flags) => {
+    const settings = readSettings(flags);
+    if (flags.vary) return (await import("./schedule-sweep.js")).runScheduleSweep(path, settings, flags.vary, command);
+    if (flags.shard || flags.shards) throw new InputError(`--${flags.shard ? "shard" : "slurm"} needs --vary`);
+    return runSchedule(path, settings, flags);
+  });
 }
 
 function readSettings(flags: Flags): Record<string, string> {

@@ -1,20 +1,23 @@
 import { type Command, Option } from "commander";
 import { isatty } from "node:tty";
 import { parseCount } from "../../glue/units.js";
-import { counted } from "../output/format.js";
 import { ProgressLine } from "../output/progress.js";
 import { describeEnding, tellFault } from "../output/run-summary.js";
 import { tell, tellDetails } from "../output/streams.js";
 import { DEFAULT_TOP, type PlanOptions } from "../sweep/plan.js";
+import { Pool } from "../sweep/pool.js";
+import { checkSweep } from "../sweep/prepare.js";
 import { listSettings } from "../sweep/setup.js";
 import { type Stage, sweep, type SweepResult } from "../sweep/sweep.js";
 import type { TargetOptions } from "../sweep/targets.js";
 import { isMeasured, withRecommendation } from "../sweep/trade-off.js";
-import { catchStopSignals } from "./interruption.js";
+import { listInputFiles } from "./job-outputs.js";
 import { addGuestArguments, addNativeOptions, addRunOptions, type Flags } from "./options.js";
-import { listOption, readJob, valueOption } from "./options.js";
+import { jobsOption, listOption, readJob, valueOption } from "./options.js";
 import { addResultOptions, printResults, type ResultFlags } from "./result-options.js";
 import { parseVariation } from "./settings.js";
+import { writeSlurmScript } from "./slurm.js";
+import { addClusterOptions, beginSweep, type SpreadFlags, tellInterruption } from "./sweep-options.js";
 
 const HELP_END = `
 The first row, fully interpreted, is the reference. Every row gets the same
@@ -23,7 +26,8 @@ Each kind of --impl file gets rows of its own beside the translated ones, and so
 does each --timing without a function. A bare "profile" is the sweep's own.
 Each --sync and each value of --vary multiplies the rows. Every variant of the
 platform has its own reference, with exact sync. If nothing else is to be
-compared, these rows run with --native auto.
+compared, these rows run with --native auto. With --report, rows are saved as
+they finish, and the same command resumes a sweep that was stopped.
 
 Examples:
   tandem sweep app.elf --report sweep.html -- in.bmp out.jpg
@@ -31,7 +35,9 @@ Examples:
   tandem sweep app.elf --impl stages.ts --impl stages.c --max-error 1%
   tandem sweep app.elf --impl stages.c --timing fitted --timing profile
   tandem sweep app.elf --platform board.yaml --sync quantum:1ms --sync adaptive
-  tandem sweep app.elf --platform board.yaml --vary caches.l1d.size=4K,16K,64K`;
+  tandem sweep app.elf --platform board.yaml --vary caches.l1d.size=4K,16K,64K
+  tandem sweep app.elf --subsets all --jobs 8 --report sweep.json
+  tandem sweep app.elf --subsets all --slurm sweep.sh --shards 16`;
 
 export function define(command: Command): void {
   const subsetsHelp = "basic: each function alone, all but each, and all; all: every subset";
@@ -44,38 +50,41 @@ export function define(command: Command): void {
     .addOption(new Option("--subsets <which>", subsetsHelp).choices(["basic", "all"]).default("basic"))
     .addOption(valueOption("--top <count>", topHelp, parseCount))
     .addOption(listOption("--vary <key=values>", varyHelp, (text) => [parseVariation(text)]))
-    .addOption(valueOption("--repeat <count>", "runs of each row; host time is their median", parseCount).default(3));
+    .addOption(valueOption("--repeat <count>", "runs of each row; host time is their median", parseCount).default(3))
+    .addOption(jobsOption("rows at once; their host times are marked as contended"));
   addNativeOptions(command, "the names, wildcards and addresses to choose from; default: the hottest");
   addRunOptions(command, "write the rows");
-  addResultOptions(command).action(run);
+  addClusterOptions(addResultOptions(command)).action(run);
 }
 
-type SweepFlags = Flags & PlanOptions & Pick<TargetOptions, "vary"> & ResultFlags & { repeat: number };
+type SweepFlags = Flags & PlanOptions & Pick<TargetOptions, "vary"> & ResultFlags & SpreadFlags & { repeat: number };
 
-async function run(image: string, args: string[], flags: SweepFlags): Promise<void> {
+async function run(image: string, args: string[], flags: SweepFlags, command: Command): Promise<void> {
   const job = await readJob(image, args, flags);
+  const { subsets, top, sync: syncs, vary, repeat: repeats } = flags;
+  const options = { subsets, top, syncs, vary, repeats, inputFiles: listInputFiles(image, args, flags) };
+  if (flags.slurm !== undefined) {
+    // A slip is found now, and not after hours in the queue.
+    await checkSweep(job, options, new Pool(flags.jobs ?? 1, new AbortController().signal));
+    return writeSlurmScript(command, options.inputFiles);
+  }
   const progress = new ProgressLine(!job.quiet);
-  const signal = catchStopSignals();
+  const execution = beginSweep(flags);
+  const { signal, journal } = execution;
   const result = await sweep(job, {
-    subsets: flags.subsets,
-    top: flags.top,
-    syncs: flags.sync,
-    vary: flags.vary,
-    repeats: flags.repeat,
-    signal,
+    ...options,
+    ...execution,
     onProgress: (stage) => progress.show(`tandem: ${describeStage(stage)}; Ctrl-C stops`),
   }).finally(() => progress.clear());
 
   const report = withRecommendation(result.report, flags.maxError);
   try {
     job.saveReport(report);
+    if (!signal.aborted) journal.discard();
   } finally {
     result.warnings.forEach(tell);
     result.references.forEach(tellAboutReference);
-    if (signal.aborted) {
-      const planned = result.plannedRows ? ` of ${result.plannedRows}` : "";
-      tell(`interrupted after ${counted(report.rows.length, "row")}${planned}`);
-    }
+    if (signal.aborted) tellInterruption(report.rows.length, result.plannedRows, journal);
     // Without a reference, a table would only repeat what has just been said.
     if (flags.format !== "table" || report.rows.some(isMeasured)) await printResults(report, flags.format);
   }

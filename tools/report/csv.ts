@@ -49,6 +49,7 @@ function sweepRecords({ rows, recommended }: SweepReport): Fields[] {
     ...(recommended && { recommended: recommended.includes(index) }),
     ...select(row, "problem", "command", "sync"),
     ...row.conditions,
+    contended: row.contended ?? false,
     ...Object.fromEntries(
       (row.functions ?? []).map((each) => [`errorPercent:${nameWithCore(each)}`, each.errorPercent]),
     ),
@@ -102,6 +103,7 @@ function scheduleRowRecord(row: ScheduleRow): Fields {
     hostSeconds: report?.hostSeconds,
     problem: row.problem,
     ...row.conditions,
+    contended: row.contended ?? false,
     ...Object.fromEntries([
       ...(report?.tasks ?? []).map(({ name, responseNs }) => [`maxResponseNs:${name}`, responseNs.max]),
       ...(report?.tasks ?? []).map(({ name, missed }) => [`missed:${name}`, missed]),

@@ -1,8 +1,10 @@
-/** Joins saved reports. No figure is worked out again: a speed-up stays that against the row's own reference run. */
+/** Joins saved reports. A speed-up stays that against a reference of the row's own sweep, on the row's own host. */
 import { InputError } from "../../glue/inspect.js";
 import type { ScheduleSweepReport } from "../schedule/report.js";
-import { isReference, type SweepReport } from "../sweep/report.js";
-import { variantKey, withRecommendation } from "../sweep/trade-off.js";
+import { isReference, type SweepReport, type SweepRow } from "../sweep/report.js";
+import type { Shardable } from "../sweep/shards.js";
+import { comparableGroups, groupBy, variantKey, withRecommendation } from "../sweep/trade-off.js";
+import { joinShards } from "./merge-shards.js";
 import { type ImageReport, isOfImage, type Report, type Saved } from "./saved.js";
 
 export interface Source<Kind = Report> {
@@ -28,8 +30,10 @@ export function merge(sources: readonly Source[], maxErrorPercent?: number): Sav
   const bound = maxErrorPercent ?? sweeps.findLast((each) => each.maxErrorPercent !== undefined)?.maxErrorPercent;
   const scheduleSweeps = all.filter((report) => report.kind === "schedule-sweep");
   const reports = [
-    ...(sweeps.length > 0 ? [withRecommendation(mergeSweeps(sweeps), bound)] : []),
-    ...(scheduleSweeps.length > 0 ? [mergeScheduleSweeps(scheduleSweeps)] : []),
+    ...(sweeps.length > 0
+      ? [withRecommendation(mergeSweeps(sweeps, joinRows(sweeps, sources, shareReferences)), bound)]
+      : []),
+    ...(scheduleSweeps.length > 0 ? [{ ...scheduleSweeps[0], ...joinRows(scheduleSweeps, sources, firstOfEach) }] : []),
     ...all.filter(({ kind }) => kind !== "sweep" && kind !== "schedule-sweep"),
   ];
   return reports.length === 1 ? reports[0] : { format: 1, kind: "collection", reports };
@@ -60,19 +64,59 @@ function referenceCycles(report: Report, variant: string): number | undefined {
   );
 }
 
-function mergeSweeps(sweeps: SweepReport[]): SweepReport {
+function mergeSweeps(sweeps: SweepReport[], joined: Shardable<SweepRow>): SweepReport {
+  const builds = distinct(sweeps.flatMap(({ builds }) => builds));
   return {
     ...(sweeps.find(({ image }) => image) ?? sweeps[0]),
-    complete: sweeps.every(({ complete }) => complete),
-    builds: distinct(sweeps.flatMap(({ builds }) => builds)),
-    rows: distinct(sweeps.flatMap(({ rows }) => rows)),
+    ...joined,
+    // Each shard has built the same files.
+    builds: sweeps.some(({ shards }) => shards)
+      ? groupBy(builds, ({ files }) => files.join()).map(([first]) => first)
+      : builds,
     recommended: undefined,
   };
 }
 
-function mergeScheduleSweeps(sweeps: ScheduleSweepReport[]): ScheduleSweepReport {
+/** Whole sweeps follow one another. Shards interleave, and `thin` drops the rows that several of them have run. */
+function joinRows<Sweep extends SweepReport | ScheduleSweepReport>(
+  sweeps: Sweep[],
+  sources: readonly Source[],
+  thin: (rows: Sweep["rows"][number][]) => Sweep["rows"][number][],
+): Shardable<Sweep["rows"][number]> {
+  type Row = Sweep["rows"][number];
+  if (sweeps.some(({ shards }) => shards)) {
+    const joined = joinShards<Row>(
+      sources.filter((source): source is Source<Sweep> => source.report.kind === sweeps[0].kind),
+    );
+    const { sweepId, shards, complete, rows } = joined;
+    return { sweepId, shards, complete, rows: thin(rows) };
+  }
+  const sweepId = sweeps.length === 1 ? sweeps[0].sweepId : undefined;
   const complete = sweeps.every((sweep) => sweep.complete);
-  return { ...sweeps[0], complete, rows: distinct(sweeps.flatMap(({ rows }) => rows)) };
+  return { sweepId, complete, rows: distinct(sweeps.flatMap<Row>(({ rows }) => rows)) };
+}
+
+function firstOfEach<Row extends { number?: number }>(rows: Row[]): Row[] {
+  return groupBy(rows, ({ number }) => number).map(([first]) => first);
+}
+
+/** Each host keeps one reference for each variant, as the whole sweep would have, and its rows are set against that. */
+function shareReferences(rows: SweepRow[]): SweepRow[] {
+  const others = new Set(firstOfEach(rows.filter((row) => !isReference(row))));
+  const shared = comparableGroups(rows).flatMap((group) => {
+    const references = group.filter(isReference);
+    const reference = references.find(({ hostSeconds }) => hostSeconds) ?? references.at(0);
+    const own = group.filter((row) => others.has(row));
+    if (!reference) return own;
+    const compare = (row: SweepRow): SweepRow => ({
+      ...row,
+      speedup: row.hostSeconds && reference.hostSeconds ? reference.hostSeconds / row.hostSeconds : row.speedup,
+      conditions: reference.conditions,
+      contended: row.contended || reference.contended,
+    });
+    return [reference, ...own.map(compare)];
+  });
+  return shared.sort((a, b) => a.number! - b.number!);
 }
 
 /** A report may be given twice, or beside one that it has been merged into. */

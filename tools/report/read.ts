@@ -6,6 +6,7 @@ import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
 import { conditions, count, format, latency, measure, peripherals, platform, settings } from "./schema-parts.js";
+import { shardable, shardableRow } from "./schema-parts.js";
 
 const strings = z.array(z.string());
 
@@ -42,6 +43,7 @@ const row = z.looseObject({
   verifiedCalls: count.optional(),
   command: z.string().optional(),
   conditions: conditions.optional(),
+  ...shardableRow,
 });
 
 const sweep = z.looseObject({
@@ -50,6 +52,7 @@ const sweep = z.looseObject({
   image: imageSchema.optional(),
   cpu: z.string().optional(),
   args: strings.optional(),
+  ...shardable,
   complete: z.boolean().default(true),
   builds: z.array(z.object({ files: strings, seconds: measure })).default([]),
   rows: z.array(row),

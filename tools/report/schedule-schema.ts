@@ -1,6 +1,16 @@
 /** What `schedule` has saved must look like this. */
 import { z } from "zod";
-import { conditions, count, format, latency, measure, platform, settings } from "./schema-parts.js";
+import {
+  conditions,
+  count,
+  format,
+  latency,
+  measure,
+  platform,
+  settings,
+  shardable,
+  shardableRow,
+} from "./schema-parts.js";
 
 const time = measure.nullable();
 
@@ -70,11 +80,13 @@ const row = z.looseObject({
   problem: z.string().optional(),
   responseErrorPercent: measure.optional(),
   conditions: conditions.optional(),
+  ...shardableRow,
 });
 
 export const scheduleSweep = z.looseObject({
   format,
   kind: z.literal("schedule-sweep"),
+  ...shardable,
   complete: z.boolean(),
   rows: z.array(row),
 });

@@ -6,6 +6,8 @@ import { meanUse, type ScheduleRow, type ScheduleSweepReport, total } from "../s
 import { listSettings } from "../sweep/setup.js";
 import { groupBy } from "../sweep/trade-off.js";
 import { type Block, heading, type Mark, table, text } from "./blocks.js";
+import { explainContention, markContended } from "./contention.js";
+import { describeMissing } from "./merge-shards.js";
 import { differing, settingColumns } from "./row-labels.js";
 import { explainNames, shortenNames } from "./short-names.js";
 
@@ -13,13 +15,17 @@ import { explainNames, shortenNames } from "./short-names.js";
 const maxTaskColumns = 8;
 const maxListedCores = 4;
 
-export function scheduleSweepView({ rows, complete }: ScheduleSweepReport): Block[] {
-  const missing = complete ? [] : [text("Rows are missing, because a sweep ended early.")];
-  return [...(rows.length > 0 ? scheduleRowsView(rows) : []), ...missing];
+export function scheduleSweepView(report: ScheduleSweepReport): Block[] {
+  const { rows, shards } = report;
+  return [
+    ...(rows.length > 0 ? scheduleRowsView(rows, shards !== undefined) : []),
+    ...describeMissing(report).map(text),
+  ];
 }
 
-export function scheduleRowsView(rows: ScheduleRow[]): Block[] {
-  const numberOf = (row: ScheduleRow): string => String(rows.indexOf(row) + 1);
+/** The rows of a shard keep the numbers that they have in the whole sweep. */
+export function scheduleRowsView(rows: ScheduleRow[], isShard = false): Block[] {
+  const numberOf = (row: ScheduleRow): string => String(isShard ? row.number : rows.indexOf(row) + 1);
   const hosts = [...new Set(rows.flatMap(({ conditions }) => conditions?.host ?? []))];
   const hostNumber = ({ conditions }: ScheduleRow): string => String(hosts.indexOf(conditions?.host ?? "") + 1 || "-");
   const choices: Column<ScheduleRow>[] = [
@@ -47,6 +53,7 @@ export function scheduleRowsView(rows: ScheduleRow[]): Block[] {
     ...hosts.map((host, at) =>
       text(hosts.length > 1 ? `Host ${at + 1} is ${host}.` : `Host times are from 1 run on ${host}.`),
     ),
+    ...explainContention(rows),
     ...(withReports.length > 0 ? worstResponses(withReports, choices, numberOf) : []),
     ...(problems.length > 0 ? [heading("Problems"), ...problems] : []),
   ];
@@ -101,7 +108,7 @@ function figureColumns(rows: ScheduleRow[]): Column<ScheduleRow>[] {
     column("missed", (report) => formatCount(total(report, "missed"))),
     column("use", describeUse),
     ...(rows.some(hasError) ? [error] : []),
-    column("host time", ({ hostSeconds }) => formatSeconds(hostSeconds)),
+    { title: "host time", cell: (row) => markContended(row, figure(row.report?.hostSeconds, formatSeconds)) },
   ];
 }
 

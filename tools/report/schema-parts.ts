@@ -1,5 +1,8 @@
 /** What the schemas of several kinds of report share. */
 import { z } from "zod";
+import { countRows, MAX_SHARDS } from "../sweep/shards.js";
+
+const MAX_ROWS = 1e7;
 
 export const count = z.int().nonnegative();
 export const measure = z.number().nonnegative();
@@ -8,6 +11,24 @@ export const format = z.literal(1);
 export const settings = z.record(z.string(), z.string());
 export const latency = z.looseObject({ mean: measure, max: measure });
 export const conditions = z.object({ host: z.string(), repeats: count, startedAt: z.string() });
+
+/** Optional in a sweep of either kind, and in its rows. */
+export const shardable = {
+  sweepId: z.string().optional(),
+  shards: z
+    .object({
+      count: count.min(1).max(MAX_SHARDS),
+      held: z.array(count).min(1),
+      rowNames: z.array(z.array(z.string())),
+    })
+    .refine((shards) => countRows(shards) <= MAX_ROWS, "more rows than a sweep can have")
+    .optional(),
+};
+export const shardableRow = {
+  number: count.optional(),
+  spanMs: z.tuple([measure, measure]).optional(),
+  contended: z.boolean().optional(),
+};
 
 const core = z.looseObject({
   name: z.string(),

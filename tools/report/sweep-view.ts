@@ -5,13 +5,16 @@ import { isReference, type SweepReport, type SweepRow } from "../sweep/report.js
 import { OWN_PROFILE } from "../sweep/setup.js";
 import { comparableGroups, groupBy, isMeasured, paretoFront } from "../sweep/trade-off.js";
 import { type Block, heading, type Medium, table, text } from "./blocks.js";
+import { explainContention, markContended } from "./contention.js";
 import { functionErrors } from "./function-errors.js";
+import { describeMissing } from "./merge-shards.js";
 import { choiceColumnsFor, describeVariant, type Label, labelFor, syncColumns, variantColumns } from "./row-labels.js";
 import { explainNames, shortenNames } from "./short-names.js";
 
 const shortRunSeconds = 0.5;
 
 export function sweepView(report: SweepReport, medium: Medium): Block[] {
+  if (report.rows.length === 0) return describeMissing(report).map(text);
   const groups = groupBy(report.rows, ({ conditions }) => conditions?.host);
   const titleOf = ([{ conditions }]: SweepRow[]): string =>
     conditions ? `On ${conditions.host}` : "On an unknown host";
@@ -57,9 +60,10 @@ function groupView(rows: SweepRow[], report: SweepReport, medium: Medium): Block
     ...(variants.length > 1 ? [text("Each variant of the platform has its own reference and Pareto front.")] : []),
     ...describePlatform(rows),
     ...describeConditions(rows),
+    ...explainContention(rows),
     ...describeBuilds(report),
     ...caveats(rows),
-    ...(report.complete ? [] : [text("Rows are missing, because a sweep ended early.")]),
+    ...describeMissing(report).map(text),
     ...errors,
     ...(problems.length > 0 ? [heading("Problems"), ...problems] : []),
     ...(medium === "terminal" ? advice : []),
@@ -81,9 +85,9 @@ function figureColumns(rows: SweepRow[], front: ReadonlySet<SweepRow>): Column<S
     ...(rows.some(({ latencyNs }) => latencyNs) ? [latency] : []),
     ...ifAny("latency error", "latencyErrorNs", formatErrorNs),
     ...ifAny("verified", "verifiedCalls", formatCount),
-    { title: "compile", cell: ({ compileSeconds }) => figure(compileSeconds, formatSeconds) },
-    { title: "host time", cell: ({ hostSeconds }) => figure(hostSeconds, formatSeconds) },
-    { title: "speed-up", cell: ({ speedup }) => figure(speedup, formatSpeedup) },
+    { title: "compile", cell: (row) => markContended(row, figure(row.compileSeconds, formatSeconds)) },
+    { title: "host time", cell: (row) => markContended(row, figure(row.hostSeconds, formatSeconds)) },
+    { title: "speed-up", cell: (row) => markContended(row, figure(row.speedup, formatSpeedup)) },
     { title: "output", cell: describeOutput, align: "left" },
     { title: "Pareto", cell: (row) => (front.has(row) ? "*" : ""), align: "left" },
   ];
@@ -155,7 +159,7 @@ function recommendation(
     const latency = best.latencyErrorNs ? `, latency error ${formatErrorNs(best.latencyErrorNs)}` : "";
     return [
       text(
-        `${label(best)}: speed-up ${formatSpeedup(best.speedup)}, error ${formatError(best.errorPercent)}${latency}`,
+        `${label(best)}: speed-up ${markContended(best, formatSpeedup(best.speedup))}, error ${formatError(best.errorPercent)}${latency}`,
       ),
       ...(best.command ? [{ kind: "command", text: best.command } as const] : []),
     ];

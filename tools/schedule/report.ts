@@ -2,6 +2,7 @@
 import type { ScheduleReport } from "../../glue/schedule-api.js";
 import type { Conditions } from "../sweep/report.js";
 import type { Settings } from "../sweep/setup.js";
+import type { Shardable, ShardableRow } from "../sweep/shards.js";
 import type { GanttWindow } from "./gantt-recorder.js";
 
 export interface SavedSchedule extends ScheduleReport {
@@ -9,7 +10,7 @@ export interface SavedSchedule extends ScheduleReport {
   gantt?: GanttWindow[];
 }
 
-export interface ScheduleRow {
+export interface ScheduleRow extends ShardableRow {
   /** The task set's. */
   name: string;
   /** Those that vary and those that do not. */
@@ -23,12 +24,9 @@ export interface ScheduleRow {
   conditions?: Conditions;
 }
 
-export interface ScheduleSweepReport {
+export interface ScheduleSweepReport extends Shardable<ScheduleRow> {
   format: 1;
   kind: "schedule-sweep";
-  /** Whether every planned row is there. */
-  complete: boolean;
-  rows: ScheduleRow[];
 }
 
 const ENDINGS: Record<ScheduleReport["outcome"], string> = {

@@ -1,9 +1,8 @@
 /** The inside of one row of a sweep over a task set. This file is the script of a worker thread. */
-import { workerData } from "node:worker_threads";
 import { schedule } from "../../glue/index.js";
 import type { ScheduleOptions } from "../../glue/schedule-api.js";
+import { serve } from "../sweep/pool-thread.js";
 import type { Settings } from "../sweep/setup.js";
-import { answerParent } from "../sweep/thread.js";
 import { rowOf, type ScheduleRow } from "./report.js";
 import { ResponseLog } from "./response-error.js";
 
@@ -25,15 +24,21 @@ export const scriptUrl = import.meta.url;
 async function runHere({ path, responses, ...options }: RowSetup, onRunning: () => void): Promise<RowResult> {
   const log = responses && new ResponseLog(responses.folder, responses.isReference);
   const warnings: string[] = [];
+  let reachedNs = 0;
   onRunning();
   const report = await schedule(path, {
     ...options,
     stdout: () => {},
     stderr: () => {},
     onWarning: (text) => warnings.push(text),
+    // Without a time limit, the row may go on for as long as it gets anywhere.
+    onProgress: ({ nowNs }) => {
+      if (options.timeoutSeconds === undefined && nowNs > reachedNs) onRunning();
+      reachedNs = nowNs;
+    },
     onJob: log && ((job) => log.add(job)),
   });
   return { row: { ...rowOf(report, options.settings), responseErrorPercent: log?.finish() }, warnings };
 }
 
-if (workerData?.scheduleRow) answerParent((onRunning) => runHere(workerData.scheduleRow, onRunning));
+export default serve(runHere);

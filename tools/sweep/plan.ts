@@ -2,6 +2,7 @@
 import type { PickOptions, Profile } from "../../glue/api.js";
 import { type Family, InputError, listFamilies, listFunctions } from "../../glue/inspect.js";
 import { byTotalCycles, chooseHottest } from "./hottest.js";
+import type { Pool } from "./pool.js";
 import type { Picked } from "./row-thread.js";
 import { tryPick } from "./run-row.js";
 import { type Choice, OWN_PROFILE, REFERENCE, replaceOwnProfile, type SweepSetup, usesOwnProfile } from "./setup.js";
@@ -48,12 +49,11 @@ export async function planSweep(
   setup: SweepSetup,
   survey: Survey,
   own: OwnProfile,
-  options: PlanOptions & { signal: AbortSignal },
+  options: PlanOptions & { pool: Pool },
 ): Promise<Choice[]> {
   const families = await chooseFamilies(setup, survey, own.profile, options.top);
-  const resolved: { variant: PickOptions; picked: Picked[] }[] = [];
-  for (const variant of survey.variants)
-    resolved.push(await resolveVariant(setup, variant, families, own, options.signal));
+  const { pool } = options;
+  const resolved = await pool.map(survey.variants, (variant) => resolveVariant(setup, variant, families, own, pool));
 
   const choices = new Map<string, Choice>();
   for (const subset of chooseSubsets(families, options.subsets)) {
@@ -86,7 +86,7 @@ async function resolveVariant(
   asked: PickOptions,
   families: Family[],
   own: OwnProfile,
-  signal: AbortSignal,
+  pool: Pool,
 ): Promise<{ variant: PickOptions; picked: Picked[] }> {
   const [general, ...specific] = asked.timing!;
   const called = new Set(byTotalCycles(own.profile).map(({ name }) => name));
@@ -95,7 +95,7 @@ async function resolveVariant(
   const fallbacks = usesOwnProfile(general) ? unpriced.map(({ name }) => `${name}=first-call`) : [];
   const variant = { ...asked, timing: [general, ...fallbacks, ...specific] };
   const native = families.map(({ name }) => name);
-  const { picked } = await tryPick(setup, replaceOwnProfile({ ...variant, native }, own.mode), signal);
+  const { picked } = await tryPick(setup, replaceOwnProfile({ ...variant, native }, own.mode), pool);
   return {
     variant,
     picked: picked.map((each) => (each.timing === own.mode ? { ...each, timing: OWN_PROFILE } : each)),

@@ -1,8 +1,10 @@
 /** What a sweep saves, and how a row's figures follow from its runs. */
 import type { FunctionReport, ImageIdentity, Latency, Profile, RunReport } from "../../glue/api.js";
 import { describeEnding } from "../output/run-summary.js";
+import type { OwnProfile } from "./plan.js";
 import type { Measurement } from "./run-row.js";
-import { type Choice, EXACT_SYNC, type Settings } from "./setup.js";
+import { type Choice, EXACT_SYNC, OWN_PROFILE, type Settings } from "./setup.js";
+import type { Shardable, ShardableRow } from "./shards.js";
 
 export interface FunctionRow extends FunctionReport {
   /** From the exact profile, with callees. */
@@ -15,12 +17,12 @@ export interface FunctionRow extends FunctionReport {
 export interface Conditions {
   host: string;
   repeats: number;
-  /** When the sweep began. Rows that share it and their settings share their reference run. */
+  /** When the sweep that ran the reference began. Rows that share it and their settings share their reference run. */
   startedAt: string;
 }
 
 /** The figures are null in a row that did not run to its end. */
-export interface SweepRow {
+export interface SweepRow extends ShardableRow {
   native: string[];
   engine: string;
   timing: string;
@@ -56,15 +58,13 @@ export interface Build {
   seconds: number;
 }
 
-export interface SweepReport {
+export interface SweepReport extends Shardable<SweepRow> {
   format: 1;
   kind: "sweep";
   /** Missing if the sweep was interrupted before its first row. */
   image?: ImageIdentity;
   cpu?: string;
   args?: readonly string[];
-  /** Whether every planned row is there. */
-  complete: boolean;
   builds: Build[];
   /** The first of each variant of the platform is its reference. */
   rows: SweepRow[];
@@ -77,6 +77,28 @@ export interface SweepReport {
 /** A row before it is told where it ran. */
 export type Figures = Omit<SweepRow, "sync">;
 
+/** What a row needs of its runs, as plain JSON. A sweep holds one for each row, so it leaves out all that is large. */
+export interface KeptRun extends Pick<
+  Measurement,
+  "compileSeconds" | "streamHashes" | "files" | "lastLine" | "warnings"
+> {
+  report: Omit<RunReport, "functions" | "platform" | "peripherals">;
+  functions: FunctionRow[];
+  latencyNs?: Latency;
+}
+
+export function keepRun(run: Measurement, own?: OwnProfile): KeptRun {
+  const { compileSeconds, streamHashes, files, lastLine, warnings } = run;
+  const { functions: picked, platform, ...rest } = run.report;
+  const functions = picked.map((each) => {
+    // The profile is that of the first core that runs the image, and its file is gone when the report is read.
+    const profile = picked.find(({ name }) => name === each.name) === each ? own?.profile : undefined;
+    return compareFunction({ ...each, timing: each.timing === own?.mode ? OWN_PROFILE : each.timing }, profile);
+  });
+  const report = { ...rest, peripherals: undefined };
+  return { report, functions, latencyNs: platform?.latencyNs, compileSeconds, streamHashes, files, lastLine, warnings };
+}
+
 export function isReference({ native, sync }: Pick<SweepRow, "native" | "sync">): boolean {
   return native.length === 0 && sync === EXACT_SYNC;
 }
@@ -86,11 +108,11 @@ export function failedRow({ native, engine, timing }: Choice, problem: string): 
   return { native, engine, timing, ...figures, outputMatches: false, problem };
 }
 
-export function measuredRow(choice: Choice, run: Measurement, reference: Measurement, profile?: Profile): Figures {
-  const { outcome, fault, cycles, hostSeconds, expectedErrorPercent, verifiedCalls, functions } = run.report;
+export function measuredRow(choice: Choice, run: KeptRun, reference: KeptRun): Figures {
+  const { outcome, fault, cycles, hostSeconds, expectedErrorPercent, verifiedCalls } = run.report;
+  const { functions } = run;
   if (outcome !== "exited") return failedRow(choice, describeEnding(run.report) + (fault ? `: ${fault.message}` : ""));
   const differences = listDifferences(run, reference);
-  const isFirstOfItsName = (each: FunctionReport): boolean => functions.find(({ name }) => name === each.name) === each;
   // Under `auto`, a platform's processors keep their own picks, which may be estimated.
   const used = (key: "engine" | "timing"): string =>
     choice.pick.native === "auto"
@@ -103,20 +125,18 @@ export function measuredRow(choice: Choice, run: Measurement, reference: Measure
     cycles,
     errorPercent: errorPercent(cycles, reference.report.cycles),
     expectedErrorPercent,
-    ...compareLatency(run.report, reference.report),
+    ...compareLatency(run, reference),
     hostSeconds,
     compileSeconds: run.compileSeconds,
     speedup: reference.report.hostSeconds / hostSeconds,
     outputMatches: differences.length === 0,
     ...(differences.length > 0 && { problem: `differs from the reference in ${differences.join(", ")}` }),
-    // The profile is that of the first core that runs the image.
-    functions: functions.map((each) => compareFunction(each, isFirstOfItsName(each) ? profile : undefined)),
+    functions,
     verifiedCalls,
   };
 }
 
-function compareLatency(run: RunReport, reference: RunReport): Partial<SweepRow> {
-  const [latencyNs, exactNs] = [run, reference].map(({ platform }) => platform?.latencyNs);
+function compareLatency({ latencyNs }: KeptRun, { latencyNs: exactNs }: KeptRun): Partial<SweepRow> {
   if (!latencyNs || !exactNs) return { latencyNs };
   const latencyErrorPercent = exactNs.mean > 0 ? errorPercent(latencyNs.mean, exactNs.mean) : undefined;
   return { latencyNs, latencyErrorNs: latencyNs.mean - exactNs.mean, latencyErrorPercent };
@@ -135,11 +155,12 @@ function errorPercent(value: number, exact: number): number {
   return (100 * (value - exact)) / exact;
 }
 
-function listDifferences(run: Measurement, reference: Measurement): string[] {
-  const paths = [...new Set([...reference.files.keys(), ...run.files.keys()])].sort();
+function listDifferences(run: KeptRun, reference: KeptRun): string[] {
+  const [files, exactFiles] = [new Map(run.files), new Map(reference.files)];
+  const paths = [...new Set([...exactFiles.keys(), ...files.keys()])].sort();
   return [
     ...(run.report.exitCode === reference.report.exitCode ? [] : ["its exit status"]),
     ...(["stdout", "stderr"] as const).filter((stream) => run.streamHashes[stream] !== reference.streamHashes[stream]),
-    ...paths.filter((path) => run.files.get(path) !== reference.files.get(path)).map((path) => `the file ${path}`),
+    ...paths.filter((path) => files.get(path) !== exactFiles.get(path)).map((path) => `the file ${path}`),
   ];
 }

@@ -1,11 +1,10 @@
 /** The inside of one run of a row. This file is the script of a worker thread. */
 import { createHash } from "node:crypto";
-import { workerData } from "node:worker_threads";
 import type { Profile, RunReport, Simulator } from "../../glue/api.js";
 import { load } from "../../glue/index.js";
 import { listRemovedFiles } from "../../glue/inspect.js";
+import { serve } from "./pool-thread.js";
 import type { SweepSetup } from "./setup.js";
-import { answerParent } from "./thread.js";
 
 const maxLastLineBytes = 200;
 
@@ -84,7 +83,6 @@ async function runHere(setup: SweepSetup, onRunning: () => void): Promise<RunRes
   };
 }
 
-if (workerData?.sweepRow) {
-  const work = workerData.task === "pick" ? pickHere : runHere;
-  answerParent((onRunning) => work(workerData.sweepRow, onRunning));
-}
+export default serve(({ task, setup }: { task: keyof Results; setup: SweepSetup }, onRunning) =>
+  task === "pick" ? pickHere(setup) : runHere(setup, onRunning),
+);

@@ -7,34 +7,40 @@ import type { PickOptions } from "../../glue/api.js";
 import { describeFileError } from "../../glue/file-errors.js";
 import { InputError } from "../../glue/inspect.js";
 import { median } from "../statistics.js";
+import { type Deadline, deadlineAfter, type Pool } from "./pool.js";
 import type { SweepSetup } from "./setup.js";
 import type { PickResult, Results, RunResult } from "./row-thread.js";
-import { runInThread } from "./thread.js";
 
 export interface Measurement extends RunResult {
   /** By path: the hash of each file that the guest wrote, and a mark for each of the root that it removed. */
-  files: Map<string, string>;
+  files: [path: string, hash: string][];
 }
 
-/** Rejects with the signal's reason if it is aborted. */
-export async function runRow(setup: SweepSetup, signal: AbortSignal): Promise<Measurement> {
+/** `deadline` is for a run without a time limit of its own. */
+export async function runRow(setup: SweepSetup, pool: Pool, deadline?: Promise<Deadline>): Promise<Measurement> {
   const scratch = makeScratchFolder();
   try {
     const { image, load, pick, limits } = setup;
-    const result = await runTask("run", { image, load: { ...load, scratch }, pick, limits }, signal);
+    const result = await runTask("run", { image, load: { ...load, scratch }, pick, limits }, pool, deadline);
     const removed = result.removedFiles.filter((path) => exists(join(load.root ?? ".", path)));
     // A file that was removed and then written again has its hash.
-    return { ...result, files: await hashFiles(scratch, "", new Map(removed.map((path) => [path, "removed"]))) };
+    const files = await hashFiles(scratch, "", new Map(removed.map((path) => [path, "removed"])));
+    return { ...result, files: [...files].sort() };
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
 }
 
 /** The first run with the median times of all, or else a run that did not end. */
-export async function repeatRow(setup: SweepSetup, repeats: number, signal: AbortSignal): Promise<Measurement> {
+export async function repeatRow(
+  setup: SweepSetup,
+  repeats: number,
+  pool: Pool,
+  deadline?: Promise<Deadline>,
+): Promise<Measurement> {
   const runs: Measurement[] = [];
   while (runs.length < repeats) {
-    const run = await runRow(setup, signal);
+    const run = await runRow(setup, pool, deadline);
     if (run.report.outcome !== "exited") return run;
     runs.push(run);
   }
@@ -44,19 +50,20 @@ export async function repeatRow(setup: SweepSetup, repeats: number, signal: Abor
 }
 
 /** Picks without running. Only the end of a thread is sure to give the target's address space back. */
-export function tryPick({ image, load }: SweepSetup, pick: PickOptions, signal: AbortSignal): Promise<PickResult> {
-  return runTask("pick", { image, load, pick, limits: {} }, signal);
+export function tryPick({ image, load }: SweepSetup, pick: PickOptions, pool: Pool): Promise<PickResult> {
+  return runTask("pick", { image, load, pick, limits: {} }, pool);
 }
 
 async function runTask<Task extends keyof Results>(
   task: Task,
-  sweepRow: SweepSetup,
-  signal: AbortSignal,
+  setup: SweepSetup,
+  pool: Pool,
+  deadline?: Promise<Deadline>,
 ): Promise<Results[Task]> {
   const { scriptUrl } = await import("./row-thread.js");
   // Creating the stream makes reads non-blocking. A thread that is blocked in one could not be ended.
-  if (sweepRow.load.stdin === "inherit") void process.stdin;
-  return runInThread(scriptUrl, { task, sweepRow }, sweepRow.limits.timeoutSeconds, signal);
+  if (setup.load.stdin === "inherit") void process.stdin;
+  return pool.run(scriptUrl, { task, setup }, deadline ?? deadlineAfter(setup.limits.timeoutSeconds));
 }
 
 function exists(path: string): boolean {

@@ -1,30 +1,19 @@
-import { rmSync, writeFileSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { InputError } from "../../glue/inspect.js";
-import { commandLine } from "./command-line.js";
 import { presentConditions } from "./conditions.js";
-import { checkPlan, chooseMode, NothingToSweep, type OwnProfile, type PlanOptions, planSweep } from "./plan.js";
-import { type Build, type Conditions, failedRow, type Figures, isReference, measuredRow } from "./report.js";
-import type { SweepReport, SweepRow } from "./report.js";
-import { makeScratchFolder, type Measurement, repeatRow, runRow } from "./run-row.js";
-import { type Choice, EXACT_SYNC, OWN_PROFILE, platformName, REFERENCE, replaceOwnProfile } from "./setup.js";
-import type { Settings, SweepSetup } from "./setup.js";
-import { checkTargets, listTargets, onTarget, type TargetOptions, type Targets } from "./targets.js";
-import { RowFailure } from "./thread.js";
-import { type Survey, surveyVariants } from "./variants.js";
-
-/**
- * Without `--timeout`, a row has run away when it takes this much longer than the reference. Lockstep and short
- * quanta are slow by design.
- */
-const runaway = { factor: 10, otherSyncFactor: 1000, extraSeconds: 10 };
+import type { Execution } from "./execution.js";
+import { Pool } from "./pool.js";
+import { checkSweep, identifySweep, type Plan, planRows, runFirst, type SweepOptions } from "./prepare.js";
+import { type Build, type Conditions, type KeptRun, keepRun, type SweepReport } from "./report.js";
+import { makeScratchFolder } from "./run-row.js";
+import { EXACT_SYNC, listSettings, REFERENCE, type Settings, type SweepSetup } from "./setup.js";
+import { describeShard, shareOf } from "./shards.js";
+import { onTarget } from "./targets.js";
+import { type Entry, VariantRuns } from "./variant-runs.js";
 
 export type Stage = "building" | "profiling" | { finishedRows: number; plannedRows: number };
 
-export interface SweepControl extends PlanOptions, TargetOptions {
-  repeats: number;
-  /** Ends the sweep with the rows that are finished. */
-  signal: AbortSignal;
+export interface SweepControl extends SweepOptions, Execution {
   onProgress(stage: Stage): void;
 }
 
@@ -32,155 +21,152 @@ export interface SweepResult {
   report: SweepReport;
   plannedRows?: number;
   /** One for each variant of the platform. */
-  references: { settings: Settings; run: Measurement }[];
-  /** The references', and those of the rows of one function. Larger rows would only repeat them. */
+  references: { settings: Settings; run: KeptRun }[];
   warnings: string[];
 }
 
 /** For each variant of the platform, takes a profile and runs the reference and, if its guest exits, the rows. */
 export async function sweep(setup: SweepSetup, control: SweepControl): Promise<SweepResult> {
-  const targets = listTargets(setup, control);
-  const running = new Sweep(setup, targets, control);
   const folder = makeScratchFolder();
+  const running = new Sweep(setup, control, folder);
   const ticker = setInterval(() => control.onProgress(running.stage()), 100);
   try {
-    await running.measure(join(folder, "profile.json"));
+    await running.measure();
   } catch (error) {
     if (error !== control.signal.reason) throw error;
   } finally {
     clearInterval(ticker);
     rmSync(folder, { recursive: true, force: true });
   }
-  const { rows, builds = [], plannedRows, references, warnings } = running;
-  const first = references.at(0)?.run.report;
-  const subject = { image: first?.image, cpu: first?.cpu, args: setup.load.args ?? [] };
-  return {
-    report: { format: 1, kind: "sweep", ...subject, complete: rows.length === plannedRows, builds, rows },
-    plannedRows,
-    references,
-    warnings: [...new Set(warnings)],
-  };
+  return running.result();
+}
+
+interface Variant {
+  index: number;
+  settings: Settings;
+  runs: VariantRuns;
+  /** The steps that fall to this shard. */
+  share: number[];
 }
 
 class Sweep {
-  readonly rows: SweepRow[] = [];
-  readonly warnings: string[] = [];
-  readonly references: SweepResult["references"] = [];
-  builds: Build[] | undefined;
-  plannedRows: number | undefined;
+  private readonly pool: Pool;
   private readonly conditions: Conditions;
-  /** Missing if no functions are chosen. */
-  private survey: Survey | undefined;
-  /** Each variant's rows after its reference. */
-  private plan: { choice: Choice; sync: string }[] | undefined;
-  private stdin: Uint8Array | "inherit" | undefined = "inherit";
+  private builds: Build[] | undefined;
+  private subject: Pick<SweepReport, "image" | "cpu" | "sweepId" | "shards"> = {};
+  private variants: Variant[] = [];
+  private plannedRows: number | undefined;
+  private finishedRows = 0;
 
   constructor(
     private readonly setup: SweepSetup,
-    private readonly targets: Targets,
     private readonly control: SweepControl,
+    private readonly folder: string,
   ) {
+    this.pool = new Pool(control.jobs ?? 1, control.signal);
     this.conditions = presentConditions(control.repeats);
   }
 
   stage(): Stage {
-    const { rows, plannedRows } = this;
-    if (plannedRows && this.stdin !== "inherit") return { finishedRows: rows.length, plannedRows };
+    const { finishedRows, plannedRows } = this;
+    if (plannedRows) return { finishedRows, plannedRows };
     return this.builds ? "profiling" : "building";
   }
 
-  async measure(profileFile: string): Promise<void> {
-    const { setup, targets, control } = this;
-    const mode = targets.varied ? chooseMode(setup, control) : undefined;
-    if (mode) this.setPlan([mode]);
-    else checkPlan(setup, control);
-    await checkTargets(setup, targets, control.signal);
-    if (!mode) this.survey = await surveyVariants(onTarget(setup, targets.variants[0], EXACT_SYNC), control.signal);
-    this.builds = this.survey?.builds ?? [];
-    for (const settings of targets.variants) {
-      try {
-        await this.measureVariant(settings, profileFile);
-      } catch (error) {
-        if (!(error instanceof RowFailure) || this.rows.length === 0) throw error;
-        this.add(onTarget(setup, settings, EXACT_SYNC), REFERENCE, failedRow(REFERENCE, error.message));
+  async measure(): Promise<void> {
+    const { setup, control, pool, conditions } = this;
+    const checked = await checkSweep(setup, control, pool, control.shard);
+    const { variants } = checked.targets;
+    this.builds = checked.survey?.builds ?? [];
+    const { first, failures } = await runFirst(setup, checked, pool);
+    const { image, cpu } = (first ?? failures[0]).report;
+    this.subject = { image, cpu };
+    // Running them again as references would only wait for the same limit twice.
+    const addFailures = (): void =>
+      failures.forEach((run, variant) => {
+        const { runs, share } = this.variants[variant];
+        if (share.length > 0) runs.add({ variant, step: 0, conditions, result: keepRun(run) });
+      });
+    if (!first) {
+      this.setUp(variants, { steps: [{ choice: REFERENCE, sync: EXACT_SYNC }] });
+      return addFailures();
+    }
+    const exact = onTarget(setup, variants[failures.length], EXACT_SYNC);
+    const plan = await planRows(exact, checked, first, profileFile(this.folder, failures.length), { ...control, pool });
+    const sweepId = identifySweep(setup, control, plan, first);
+    const rowNames = [variants.map((settings) => listSettings(settings).join(", ")), plan.steps.map(nameStep)];
+    this.subject = { ...this.subject, sweepId, shards: describeShard(control.shard, rowNames) };
+    this.setUp(variants, plan, failures.length, first.stdin);
+    const saved = control.journal?.open<Entry>(sweepId, control.shard) ?? [];
+    for (const entry of saved) this.variants[entry.variant].runs.add(entry);
+    addFailures();
+    await this.measurePending(saved.length > 0);
+  }
+
+  private setUp(variants: Settings[], plan: Plan, plannedOn?: number, stdin?: Uint8Array): void {
+    const { setup, control, conditions } = this;
+    const others = [...plan.steps.keys()].slice(1);
+    const isOwn = shareOf(control.shard, variants.length, Math.max(others.length, 1));
+    this.variants = variants.map((settings, index) => {
+      const exact = onTarget({ ...setup, load: { ...setup.load, stdin } }, settings, EXACT_SYNC);
+      const profile = { file: profileFile(this.folder, index), known: index === plannedOn ? plan.own : undefined };
+      const own = others.filter((step) => isOwn(index, step - 1));
+      const share = own.length > 0 || isOwn(index, 0) ? [0, ...own] : [];
+      return { index, settings, runs: new VariantRuns(exact, plan, conditions.host, profile), share };
+    });
+  }
+
+  private async measurePending(isResumed: boolean): Promise<void> {
+    const { control, pool, conditions } = this;
+    this.plannedRows = this.variants.reduce((sum, { share }) => sum + share.length, 0);
+    const work = this.variants.flatMap((variant) => {
+      const pending = new Set(variant.runs.listPending(variant.share));
+      // The profile is taken beside the reference, so that the rows find it ready.
+      const steps = [...pending].some((step) => step > 0) ? (["profile", ...pending] as const) : [...pending];
+      return steps.map((step) => ({ variant, step, pending }));
+    });
+    const pendingRows = work.filter(({ step }) => step !== "profile").length;
+    this.finishedRows = this.plannedRows - pendingRows;
+    if (isResumed) control.onResume?.(this.finishedRows, this.plannedRows);
+    const contended = (pool.jobs > 1 && pendingRows > 1) || undefined;
+    await pool.map(work, async ({ variant: { index, runs }, step, pending }) => {
+      if (step === "profile") return void (await runs.takeProfile(pool));
+      const startMs = Date.now();
+      const result = runs.hasFailed ? undefined : await runs.measure(step, control.repeats, pool);
+      if (result !== undefined && !runs.hasFailed) {
+        const entry: Entry = { variant: index, step, conditions, spanMs: [startMs, Date.now()], contended, result };
+        control.journal?.add(entry);
+        runs.add(entry);
       }
-    }
+      this.finishedRows++;
+      pending.delete(step);
+      if (pending.size === 0) runs.dropProfile();
+    });
   }
 
-  private setPlan(choices: Choice[]): void {
-    const { syncs, variants } = this.targets;
-    const crossed = choices.flatMap((choice) => syncs.map((sync) => ({ choice, sync })));
-    this.plan = crossed.filter(({ choice, sync }) => !isReference({ ...choice, sync }));
-    this.plannedRows = variants.length * (this.plan.length + 1);
-  }
-
-  private async measureVariant(settings: Settings, profileFile: string): Promise<void> {
-    const { survey, control } = this;
-    const exact = onTarget(this.setup, settings, EXACT_SYNC);
-    let own: OwnProfile | undefined;
-    if (survey || this.stdin === "inherit") {
-      // This run is not timed, so it is the one that waits for the real stdin. The others get what it read.
-      const load = { ...exact.load, stdin: this.stdin, profile: survey !== undefined };
-      const first = await runRow({ ...exact, load, pick: {} }, control.signal);
-      if (this.stdin === "inherit") this.stdin = first.stdin;
-      if (first.report.outcome !== "exited") return this.addReference(exact, first);
-      if (survey) {
-        own = { profile: first.profile!, mode: `profile:${profileFile}` };
-        writeFileSync(profileFile, JSON.stringify(own.profile));
-        const explain = (error: unknown): never => {
-          throw error instanceof NothingToSweep ? withGuestEnding(error, first) : error;
-        };
-        if (!this.plan) this.setPlan(await planSweep(exact, survey, own, control).catch(explain));
-      }
-    }
-    const replayed = { ...exact, load: { ...exact.load, stdin: this.stdin } };
-    const reference = await repeatRow({ ...replayed, pick: REFERENCE.pick }, control.repeats, control.signal);
-    this.addReference(exact, reference);
-    if (reference.report.outcome !== "exited") return;
-
-    for (const { choice, sync } of this.plan!) {
-      const factor = sync === EXACT_SYNC ? runaway.factor : runaway.otherSyncFactor;
-      const { timeoutSeconds = factor * reference.report.hostSeconds + runaway.extraSeconds } = exact.limits;
-      const setup = { ...onTarget(replayed, settings, sync), limits: { ...exact.limits, timeoutSeconds } };
-      this.add(setup, choice, await this.measureChoice(setup, choice, reference, own));
-    }
-  }
-
-  private async measureChoice(
-    setup: SweepSetup,
-    choice: Choice,
-    reference: Measurement,
-    own?: OwnProfile,
-  ): Promise<Figures> {
-    try {
-      const pick = own ? replaceOwnProfile(choice.pick, own.mode) : choice.pick;
-      const run = await repeatRow({ ...setup, pick }, this.control.repeats, this.control.signal);
-      if (choice.native.length <= 1) this.warnings.push(...run.warnings);
-      // The profile's file is gone when the report is read.
-      for (const each of run.report.functions) if (each.timing === own?.mode) each.timing = OWN_PROFILE;
-      return measuredRow(choice, run, reference, own?.profile);
-    } catch (error) {
-      if (error instanceof RowFailure) return failedRow(choice, error.message);
-      throw error;
-    }
-  }
-
-  private addReference(setup: SweepSetup, run: Measurement): void {
-    this.references.push({ settings: setup.load.platformSettings ?? {}, run });
-    this.warnings.push(...run.warnings);
-    this.add(setup, REFERENCE, measuredRow(REFERENCE, run, run));
-  }
-
-  private add(setup: SweepSetup, { pick }: Choice, figures: Figures): void {
-    const { sync = EXACT_SYNC, platformSettings: settings } = setup.load;
-    const target = { sync, platform: platformName(setup.load), settings };
-    this.rows.push({ ...figures, ...target, command: commandLine({ ...setup, pick }), conditions: this.conditions });
+  result(): SweepResult {
+    const { builds = [], plannedRows, variants, control } = this;
+    const found = variants.flatMap((variant) => variant.runs.listEntries().map((pair) => ({ ...variant, ...pair })));
+    const rows = found.map((each) => each.runs.rowOf(each));
+    const runs = found.flatMap(({ settings, entry: { step, result } }) =>
+      typeof result === "string" ? [] : { settings, step, run: result },
+    );
+    const complete = new Set(rows.map(({ number }) => number)).size === plannedRows;
+    const { shards = describeShard(control.shard, [[]]), ...subject } = this.subject;
+    const args = this.setup.load.args ?? [];
+    return {
+      report: { format: 1, kind: "sweep", ...subject, args, shards, complete, builds, rows },
+      plannedRows,
+      references: runs.filter(({ step }) => step === 0),
+      warnings: [...new Set(runs.flatMap(({ run }) => run.warnings))],
+    };
   }
 }
 
-/** The guest's output is not shown, so its complaint about an argument would be lost. */
-function withGuestEnding(error: Error, { report: { exitCode }, lastLine }: Measurement): Error {
-  if (exitCode === 0) return error;
-  const complaint = lastLine ? `, and its last line was "${lastLine}"` : "";
-  return new InputError(`there is nothing to sweep: the guest exited with status ${exitCode}${complaint}`);
+function profileFile(folder: string, variant: number): string {
+  return join(folder, `profile-${variant}.json`);
+}
+
+function nameStep({ choice: { native, engine, timing }, sync }: Plan["steps"][number]): string {
+  return `${native.join() || "none"} (${[engine, timing, ...(sync === EXACT_SYNC ? [] : [sync])].join(", ")})`;
 }

@@ -1,6 +1,7 @@
 /** The platform variants and synchronisation modes that a sweep runs on. */
 import { InputError } from "../../glue/inspect.js";
 import { formatCount } from "../output/format.js";
+import type { Pool } from "./pool.js";
 import { tryPick } from "./run-row.js";
 import { EXACT_SYNC, listSettings, type Settings, type SweepSetup } from "./setup.js";
 
@@ -47,17 +48,22 @@ export function onTarget(setup: SweepSetup, settings: Settings, sync: string): S
   return { ...setup, load: { ...setup.load, platformSettings, sync } };
 }
 
-/** Loads each variant and each mode once, so that a slip in the last is found before anything has run. */
-export async function checkTargets(setup: SweepSetup, targets: Targets, signal: AbortSignal): Promise<void> {
-  const { variants, syncs, varied } = targets;
+/** Loads each of these variants and each mode once, so that a slip in the last is found before anything has run. */
+export async function checkTargets(
+  setup: SweepSetup,
+  targets: Targets,
+  variants: Settings[],
+  pool: Pool,
+): Promise<void> {
+  const { syncs, varied } = targets;
   if (!varied) return;
-  for (let at = 0; at < Math.max(variants.length, syncs.length); at++) {
+  await pool.map([...(variants.length > syncs.length ? variants : syncs).keys()], async (at) => {
     const settings = variants[at] ?? variants[0];
     try {
-      await tryPick(onTarget(setup, settings, syncs[at] ?? syncs[0]), { native: "none" }, signal);
+      await tryPick(onTarget(setup, settings, syncs[at] ?? syncs[0]), { native: "none" }, pool);
     } catch (error) {
-      if (!(error instanceof InputError) || variants.length === 1) throw error;
+      if (!(error instanceof InputError) || targets.variants.length === 1) throw error;
       throw new InputError(`with ${listSettings(settings).join(", ")}: ${error.message}`);
     }
-  }
+  });
 }

@@ -2,6 +2,7 @@
 import { extname } from "node:path";
 import type { PickOptions } from "../../glue/api.js";
 import { InputError } from "../../glue/inspect.js";
+import type { Pool } from "./pool.js";
 import type { Build } from "./report.js";
 import { tryPick } from "./run-row.js";
 import { isGeneral, replaceOwnProfile, type SweepSetup } from "./setup.js";
@@ -15,7 +16,7 @@ export interface Survey {
 }
 
 /** Builds each kind of equivalent, so that bad input is found before anything has run, and no row pays for it. */
-export async function surveyVariants(setup: SweepSetup, signal: AbortSignal): Promise<Survey> {
+export async function surveyVariants(setup: SweepSetup, pool: Pool): Promise<Survey> {
   const { native, impl = [], cflags, verify, timing = [] } = setup.pick;
   if (typeof native === "string") {
     throw new InputError("a sweep takes functions, as in --native dct,quantize; without --native it takes the hottest");
@@ -26,7 +27,7 @@ export async function surveyVariants(setup: SweepSetup, signal: AbortSignal): Pr
     modes.map((mode) => ({ ...pick, timing: [mode, ...specific] }));
   if (impl.length === 0) {
     const variants = withTimings({ cflags, verify }, general.length > 0 ? general : ["counted"]);
-    await check(setup, variants, signal);
+    await check(setup, variants, pool);
     return { variants, implemented: [], builds: [] };
   }
 
@@ -36,13 +37,11 @@ export async function surveyVariants(setup: SweepSetup, signal: AbortSignal): Pr
     cflags: files.some(isC) || !impl.some(isC) ? cflags : undefined,
     verify,
   });
-  const builds: Build[] = [];
-  const implemented: string[] = [];
-  for (const files of kinds) {
-    const { picked, compileSeconds } = await tryPick(setup, { ...engineOf(files), native, verify: false }, signal);
-    builds.push({ files, seconds: compileSeconds });
-    implemented.push(...picked.flatMap(({ name, engine }) => (engine === "translated" ? [] : name)));
-  }
+  const built = await pool.map(kinds, (files) => tryPick(setup, { ...engineOf(files), native, verify: false }, pool));
+  const builds = built.map(({ compileSeconds }, at) => ({ files: kinds[at], seconds: compileSeconds }));
+  const implemented = built.flatMap(({ picked }) =>
+    picked.flatMap(({ name, engine }) => (engine === "translated" ? [] : name)),
+  );
   // Kinds that do not compete for any function can also work together.
   const complementary = kinds.length > 1 && new Set(implemented).size === implemented.length;
   // The translated rows are the counted ones.
@@ -50,17 +49,17 @@ export async function surveyVariants(setup: SweepSetup, signal: AbortSignal): Pr
   const variants = [...kinds, ...(complementary ? [impl] : [])].flatMap((files) =>
     withTimings(engineOf(files), estimates.length > 0 ? estimates : ["fitted"]),
   );
-  await check(setup, variants, signal);
+  await check(setup, variants, pool);
   return { variants: [{ timing: ["counted"] }, ...variants], implemented: [...new Set(implemented)], builds };
 }
 
 /** Without a list, what depends on the functions is checked after the profile run. */
-async function check(setup: SweepSetup, variants: PickOptions[], signal: AbortSignal): Promise<void> {
+async function check(setup: SweepSetup, variants: PickOptions[], pool: Pool): Promise<void> {
   const { native } = setup.pick;
-  for (const variant of variants) {
+  await pool.map(variants, (variant) => {
     const pick = native ? { ...variant, native } : { timing: variant.timing!.slice(0, 1) };
-    await tryPick(setup, replaceOwnProfile(pick, "first-call"), signal);
-  }
+    return tryPick(setup, replaceOwnProfile(pick, "first-call"), pool);
+  });
 }
 
 function kindOf(file: string): string {
