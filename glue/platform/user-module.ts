@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { build, type BuildFailure, type Plugin } from "esbuild";
+import type { BuildFailure, Plugin } from "esbuild";
 import { InputError } from "../../iss/errors.js";
 import { describeFileError } from "../file-errors.js";
 
@@ -45,6 +45,7 @@ async function bundle(path: string): Promise<string> {
     throw new InputError(`${path}: ${describeFileError(error)}`);
   }
   if (!isFile) throw new InputError(`${path}: it is not a regular file`);
+  const { build } = await import("esbuild");
   try {
     const { outputFiles } = await build({
       entryPoints: [resolve(path)],

@@ -2,6 +2,7 @@ import type { OsModel } from "../../kernel/os/model.js";
 import type { PickOptions } from "../api.js";
 import type { Platform } from "../platform/description.js";
 import type { TaskSetSpec } from "./file/spec.js";
+import type { CodeSource } from "./file/user-code.js";
 
 /** A task set once it has been read and checked. Paths have been resolved. */
 export interface TaskSet extends OsModel {
@@ -11,7 +12,9 @@ export interface TaskSet extends OsModel {
   /** Whether it runs functions or equivalents of the user's, which may never return. */
   hasUserCode: boolean;
   /** Another thread reads it again from these. */
-  origin: { source: string | TaskSetSpec; settings: Record<string, string> };
+  origin: { source: string | TaskSetSpec; settings: Record<string, string>; bundles: Map<string, string> };
+  /** For each task whose code is in a file. */
+  codeSources: (CodeSource | undefined)[];
   /** Each task and handler has its own copy of its file's variables and of the image, and messages are copied. */
   isolated: boolean;
   /** The tasks and interrupts that have code, or call the image. */

@@ -16,15 +16,17 @@ import { withHostStreams, type Outputs } from "./outputs.js";
 
 const MAX_START_UP_CYCLES = 2e9;
 
+export type ImageSetting = Pick<TaskSet, "image" | "clockHz" | "durationNs">;
+
 /** For an isolated task. What its start-up prints has been printed once already. */
 export async function loadCopy(
-  taskSet: TaskSet,
+  setting: ImageSetting,
   options: ScheduleOptions,
   isOutOfTime: () => boolean,
 ): Promise<TaskKit["call"]> {
   let outputs: Partial<Outputs> = {};
   const call = await loadFunctions(
-    taskSet,
+    setting,
     {
       root: options.root,
       stdout: (bytes) => outputs.stdout?.(bytes),
@@ -38,7 +40,7 @@ export async function loadCopy(
 }
 
 export async function loadFunctions(
-  { image, clockHz, durationNs }: TaskSet,
+  { image, clockHz, durationNs }: ImageSetting,
   options: ScheduleOptions,
   isOutOfTime: () => boolean,
 ): Promise<TaskKit["call"]> {

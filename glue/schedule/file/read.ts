@@ -17,10 +17,11 @@ import { UserCode } from "./user-code.js";
 /** Each is a WebAssembly memory, which reserves gigabytes of addresses. */
 const MAX_IMAGE_COPIES = 64;
 
-/** `source` is a file's path or an object. `settings` override values by dotted key. */
+/** `source` is a file's path or an object. `settings` override values by dotted key. `bundles` keeps compiled code. */
 export async function readTaskSet(
   source: string | TaskSetSpec,
   settings: Record<string, string> = {},
+  bundles = new Map<string, string>(),
 ): Promise<TaskSet> {
   if (typeof settings !== "object" || settings === null || Array.isArray(settings)) {
     throw new InputError("settings must be an object of dotted keys and their values");
@@ -32,7 +33,7 @@ export async function readTaskSet(
 
   const draft = new TaskSetDraft(source, ownSettings);
   const target = await describeTarget(draft, Object.fromEntries(platformSettings));
-  const context = { draft, target, names: new Names(draft), code: new UserCode(draft) };
+  const context = { draft, target, names: new Names(draft), code: new UserCode(draft, bundles) };
   const scheduling = await describePolicy(draft, context.code);
   const interrupts = await describeInterrupts(context);
   const timers = describeTimers(context);
@@ -53,7 +54,8 @@ export async function readTaskSet(
     ...target,
     ...scheduling,
     hasUserCode: context.code.isUsed || Boolean(target.image?.pick.impl?.length),
-    origin: { source, settings },
+    origin: { source, settings, bundles },
+    codeSources: tasks.map(({ body }) => context.code.sources.get(body)),
     isolated,
     withWork,
     durationNs: nsOf(duration),

@@ -6,20 +6,28 @@ import type { KeyPath } from "../../typed-file/tree.js";
 import type { TaskSetDraft } from "./draft.js";
 
 /** `./ui.ts` or `./ui.ts#draw`; nothing for any other text. */
-export function splitCodeName(written: string): { file: string; exportName: string } | undefined {
+export function splitCodeName(written: string): CodeSource | undefined {
   if (CODE_FILE.test(written)) return { file: written, exportName: "default" };
   const [, file = "", exportName] = /^(.+)#([^#]+)$/.exec(written) ?? [];
   return CODE_FILE.test(file) ? { file, exportName } : undefined;
 }
 
+export interface CodeSource {
+  file: string;
+  exportName: string;
+}
+
 export class UserCode {
   isUsed = false;
+  /** Where each function from a file has come from. */
+  readonly sources = new Map<unknown, CodeSource>();
   /** The tasks of one file share its variables, unless they are isolated. */
   private readonly modules = new Map<string, Record<string, unknown>>();
 
-  private readonly bundles = new Map<string, string>();
-
-  constructor(private readonly draft: TaskSetDraft) {}
+  constructor(
+    private readonly draft: TaskSetDraft,
+    private readonly bundles: Map<string, string>,
+  ) {}
 
   load<Code extends (...args: never[]) => unknown>(path: KeyPath, written: string | Code): Promise<Code> {
     this.isUsed = true;
@@ -39,6 +47,7 @@ export class UserCode {
       this.modules.set(file, await importModule(file, this.bundles));
     }
     const exports = this.modules.get(file)!;
+    this.sources.set(exports[name.exportName], { ...name, file });
     if (typeof exports[name.exportName] === "function") return exports[name.exportName];
     const known = Object.keys(exports).filter((each) => typeof exports[each] === "function");
     const wanted = name.exportName === "default" ? "as its default" : `named ${name.exportName}`;

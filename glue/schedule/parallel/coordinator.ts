@@ -1,6 +1,7 @@
 /** Thread 0's side: it fetches the tasks' steps for the OS model, and says how far their code may run ahead. */
 import { OsFault } from "../../../kernel/os/fault.js";
 import type { Os } from "../../../kernel/os/os.js";
+import { randomFor } from "../../../kernel/os/random.js";
 import type { Task } from "../../../kernel/os/task.js";
 import { ThreadFailure } from "../../threads/board.js";
 import type { Scheme } from "../../threads/options.js";
@@ -17,6 +18,7 @@ const PS_PER_NS = 1000;
 export class Coordinator {
   private readonly replays = new Map<Task, Replay>();
   private readonly inboxes: Stream[];
+  private hasBegun = false;
 
   /** `tasksByThread` holds indices, and `share` runs those of thread 0. */
   constructor(
@@ -28,7 +30,14 @@ export class Coordinator {
     tasksByThread: number[][],
   ) {
     for (const [thread, indices] of tasksByThread.entries()) {
-      for (const index of indices) this.replays.set(os.tasks[index], new Replay(os.tasks[index], index, thread, this));
+      for (const index of indices) {
+        const task = os.tasks[index];
+        const arrivals =
+          scheme.kind === "atga+"
+            ? task.model.arrivals?.(randomFor(os.model.seed, "arrivals of", task.name))
+            : undefined;
+        this.replays.set(task, new Replay(task, index, thread, this, arrivals));
+      }
     }
     this.inboxes = team.streams.filter(({ writer }) => writer !== 0);
     team.doSpareWork = () => {
@@ -51,6 +60,7 @@ export class Coordinator {
   supply(replay: Replay): void {
     const { chunks, task } = replay;
     try {
+      if (!this.hasBegun) this.begin();
       this.collect();
       const horizonNs = this.horizonNs(this.os.calendar.nowNs + task.remainingNs);
       this.grant(replay, horizonNs, chunks.length === 0);
@@ -66,6 +76,11 @@ export class Coordinator {
       // As a fault, it leaves a report of the run so far.
       throw error instanceof ThreadFailure ? new OsFault(error.message) : error;
     }
+  }
+
+  private begin(): void {
+    this.hasBegun = true;
+    if (this.scheme.kind === "atga+") for (const replay of this.replays.values()) this.grant(replay, Infinity, false);
   }
 
   /** The time up to which all cores may run, given that the model has added up delays as far as `frontNs`. */
@@ -85,9 +100,11 @@ export class Coordinator {
     const { task, permit: last, takenChunks, answer, index, thread } = replay;
     const { nowNs } = this.os.calendar;
     const untilNs = task.accesses.notedNs + horizonNs - nowNs - task.remainingNs;
-    const isNews = untilNs > last.untilNs || task.job > last.job || takenChunks >= last.takenChunks + CHUNKS_PER_PERMIT;
+    const releasesNs = replay.takeNewReleasesNs();
+    const isNews =
+      untilNs > last.untilNs || releasesNs.length > 0 || takenChunks >= last.takenChunks + CHUNKS_PER_PERMIT;
     if (!isNews && !isNeeded && !answer) return;
-    replay.permit = { nowNs, job: task.job, untilNs, takenChunks, isNeeded, answer };
+    replay.permit = { nowNs, releasesNs, untilNs, takenChunks, isNeeded, answer };
     replay.answer = undefined;
     if (thread === 0) this.share.recorders.get(index)!.accept(replay.permit);
     else putPermit(streamsOf(this.team.streams, thread).permits, index, replay.permit);

@@ -24,15 +24,15 @@ export const enum Entry {
 /** A stretch of one task's steps. */
 export interface Chunk {
   /** Pairs: a delay and how often it comes, or an `Entry` and its address or its index in `deeds`. */
-  entries: number[];
+  entries: Float64Array;
   deeds: Deed[];
 }
 
 /** Where the model is, and how far the code may go. */
 export interface Permit {
   nowNs: number;
-  /** The latest job that has begun. */
-  job: number;
+  /** Of further jobs that it may begin. */
+  releasesNs: number[];
   /** Of all of the task's execution. */
   untilNs: number;
   takenChunks: number;
@@ -42,25 +42,37 @@ export interface Permit {
   answer?: { value: Packed };
 }
 
+export const NO_PERMIT: Permit = { nowNs: 0, releasesNs: [], untilNs: 0, takenChunks: 0, isNeeded: false };
+
 /** In both directions, a message starts with the index of its task. */
 export function putChunk(stream: Stream, task: number, { entries, deeds }: Chunk): void {
   stream.put(task);
   stream.put(entries.length);
-  for (const number of entries) stream.put(number);
+  for (let index = 0; index < entries.length; index++) stream.put(entries[index]);
   stream.put(deeds.length);
   if (deeds.length > 0) stream.putValue(deeds);
   stream.flush();
 }
 
 export function takeChunk(stream: Stream): Chunk {
-  const entries: number[] = [];
-  for (let count = stream.take(); count > 0; count--) entries.push(stream.take());
+  const entries = new Float64Array(stream.take());
+  for (let index = 0; index < entries.length; index++) entries[index] = stream.take();
   return { entries, deeds: stream.take() > 0 ? stream.takeValue() : [] };
 }
 
 export function putPermit(stream: Stream, task: number, permit: Permit): void {
-  const { nowNs, job, untilNs, takenChunks, isNeeded, answer } = permit;
-  for (const number of [task, nowNs, job, untilNs, takenChunks, Number(isNeeded), answer ? 1 : 0]) stream.put(number);
+  const { nowNs, releasesNs, untilNs, takenChunks, isNeeded, answer } = permit;
+  for (const number of [
+    task,
+    nowNs,
+    releasesNs.length,
+    ...releasesNs,
+    untilNs,
+    takenChunks,
+    Number(isNeeded),
+    answer ? 1 : 0,
+  ])
+    stream.put(number);
   if (answer) stream.putValue(answer);
   stream.flush();
 }
@@ -68,7 +80,7 @@ export function putPermit(stream: Stream, task: number, permit: Permit): void {
 export function takePermit(stream: Stream): Permit {
   return {
     nowNs: stream.take(),
-    job: stream.take(),
+    releasesNs: Array.from({ length: stream.take() }, () => stream.take()),
     untilNs: stream.take(),
     takenChunks: stream.take(),
     isNeeded: stream.take() === 1,

@@ -4,7 +4,7 @@ import type { Service, Steps } from "../../../kernel/os/task-api.js";
 import type { Task } from "../../../kernel/os/task.js";
 import { pack, unpack } from "../messages.js";
 import type { Outputs } from "../outputs.js";
-import { Entry, type Chunk, type Deed, type Permit } from "./protocol.js";
+import { Entry, NO_PERMIT, type Chunk, type Deed, type Permit } from "./protocol.js";
 
 interface Supplier {
   outputs: Outputs;
@@ -12,16 +12,18 @@ interface Supplier {
   supply(replay: Replay): void;
 }
 
+const MAX_JOBS_AHEAD = 64;
 const END_OF_JOB = { done: true, value: undefined } as const;
 
 export class Replay {
   readonly chunks: Chunk[] = [];
   /** The last one that was sent. */
-  permit: Permit = { nowNs: 0, job: -1, untilNs: 0, takenChunks: 0, isNeeded: false };
+  permit = NO_PERMIT;
   takenChunks = 0;
   /** Until it has been sent. */
   answer: Permit["answer"] = undefined;
-  private chunk: Chunk = { entries: [], deeds: [] };
+  private grantedJobs = 0;
+  private chunk: Chunk = { entries: new Float64Array(), deeds: [] };
   private position = 0;
   private repeats = 0;
   private owesAnswer = false;
@@ -32,9 +34,21 @@ export class Replay {
     readonly index: number,
     readonly thread: number,
     private readonly supplier: Supplier,
+    /** A second source of its own releases, if it may run ahead into later jobs. */
+    private readonly arrivals: (() => number) | undefined,
   ) {
     // The steps of all jobs follow each other, and the executor uses nothing but `next`.
     task.body = () => this as unknown as Steps;
+  }
+
+  /** Those that its code has not been told of. */
+  takeNewReleasesNs(): number[] {
+    const { task, arrivals } = this;
+    const releasesNs: number[] = [];
+    for (; this.grantedJobs <= task.job + (arrivals ? MAX_JOBS_AHEAD : 0); this.grantedJobs++) {
+      releasesNs.push(arrivals ? arrivals() : task.releaseNs);
+    }
+    return releasesNs;
   }
 
   next(result: unknown): IteratorResult<number | Service, void> {

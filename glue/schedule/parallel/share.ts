@@ -1,5 +1,7 @@
 /** The tasks whose code one thread runs. */
-import type { TaskSet } from "../description.js";
+import type { Body } from "../../../kernel/os/task-api.js";
+import type { ImageSetting } from "../elf-functions.js";
+import type { CodeSource } from "../file/user-code.js";
 import type { Outputs } from "../outputs.js";
 import type { Chunk } from "./protocol.js";
 import { Recorder } from "./recorder.js";
@@ -9,10 +11,12 @@ const MAX_CHUNKS_AHEAD = 4096;
 /** The model says at least this often how far it has come. */
 export const CHUNKS_PER_PERMIT = 8;
 
-export interface ShareSetup {
-  /** Indices in the task set. */
-  tasks: number[];
-  decouples: boolean;
+/** Plain data, which another thread can be given. */
+export interface ShareSetup extends ImageSetting {
+  /** With their indices in the task set. */
+  tasks: { index: number; name: string; source: CodeSource | undefined }[];
+  seed: number;
+  hasPlatform: boolean;
   root: string | undefined;
 }
 
@@ -23,9 +27,10 @@ export class Share {
   private readonly writeStdout = this.consoleWriter("stdout");
   private readonly writeStderr = this.consoleWriter("stderr");
 
-  static async load(taskSet: TaskSet, setup: ShareSetup, isOutOfTime: () => boolean): Promise<Share> {
-    const share = new Share(taskSet, setup);
-    if (!taskSet.image) return share;
+  /** `bodies` are those of the setup's tasks. */
+  static async load(setup: ShareSetup, bodies: Body[], isOutOfTime: () => boolean): Promise<Share> {
+    const share = new Share(setup, bodies);
+    if (!setup.image) return share;
     const { loadCopy } = await import("../elf-functions.js");
     for (const recorder of share.recorders.values()) {
       const outputs: Outputs = {
@@ -33,14 +38,16 @@ export class Share {
         stderr: (bytes) => recorder.note({ kind: "image", to: "stderr", bytes: Uint8Array.from(bytes) }),
         onWarning: (line) => recorder.note({ kind: "warning", line }),
       };
-      recorder.call = await loadCopy(taskSet, { root: setup.root, ...outputs }, isOutOfTime);
+      recorder.call = await loadCopy(setup, { root: setup.root, ...outputs }, isOutOfTime);
     }
     return share;
   }
 
-  private constructor(taskSet: TaskSet, { tasks, decouples }: ShareSetup) {
-    const lead = { decouples, maxChunks: Math.max(2 * CHUNKS_PER_PERMIT, MAX_CHUNKS_AHEAD / tasks.length) };
-    this.recorders = new Map(tasks.map((index) => [index, new Recorder(index, taskSet.tasks[index], taskSet, lead)]));
+  private constructor(setup: ShareSetup, bodies: Body[]) {
+    const setting = { ...setup, maxChunks: Math.max(2 * CHUNKS_PER_PERMIT, MAX_CHUNKS_AHEAD / bodies.length) };
+    this.recorders = new Map(
+      setup.tasks.map(({ index, name }, at) => [index, new Recorder(index, name, bodies[at], setting)]),
+    );
   }
 
   /** The one that the model waits for, or else the one that it may want first. */

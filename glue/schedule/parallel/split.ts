@@ -1,6 +1,7 @@
 /** Decides whether threads can share a task set's work, and gives each of them some cores. */
 import type { Os } from "../../../kernel/os/os.js";
 import { loadOf } from "../../../kernel/os/scheduler.js";
+import type { Body } from "../../../kernel/os/task-api.js";
 import type { ScheduleOptions } from "../../schedule-api.js";
 import { oneThreadBecause, type Scheme } from "../../threads/options.js";
 import { Team } from "../../threads/team.js";
@@ -29,13 +30,18 @@ export async function split(
   if (obstacle) return void options.onWarning?.(oneThreadBecause(obstacle));
 
   const groups = balance(cores, Math.min(jobs, cores.length));
-  const shares = groups.map(({ tasks }) => ({ tasks, decouples: scheme.kind === "atga+", root }));
+  const { seed, durationNs, image, clockHz, platform, codeSources } = taskSet;
+  const shares = groups.map(({ tasks }) => ({
+    ...{ seed, durationNs, image, clockHz, root, hasPlatform: platform !== undefined },
+    tasks: tasks.map((index) => ({ index, name: taskSet.tasks[index].name, source: codeSources[index] })),
+  }));
   const labels = groups.map(({ cores }) => `${cores.length > 1 ? "the cores" : "core"} ${cores.join(", ")}`);
   const writers = groups.flatMap((_, thread) => (thread > 0 ? [0, thread] : []));
   const readers = groups.flatMap((_, thread) => (thread > 0 ? [thread, 0] : []));
   const order: WorkOrder = { origin: taskSet.origin, shares };
   const team = Team.start("schedule", order, labels, writers, readers);
-  const share = await Share.load(taskSet, shares[0], isOutOfTime);
+  const bodies = groups[0].tasks.map((index) => taskSet.tasks[index].body as Body);
+  const share = await Share.load(shares[0], bodies, isOutOfTime);
   const tasksByThread = groups.map(({ tasks }) => tasks);
   return new Coordinator(os, team, share, scheme, withHostStreams(options), tasksByThread);
 }

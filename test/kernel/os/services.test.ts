@@ -321,3 +321,24 @@ test("a percentile is a response that was seen, and at most 0.8% above the true 
     expect([times.includes(found), found >= exact && found <= 1.008 * exact]).toEqual([true, true]);
   }
 });
+
+test("a task that its policy holds back keeps the message that it has just received", () => {
+  const received: unknown[] = [];
+  const code: Body = function* (kit) {
+    yield kit.send("q", "kept");
+    yield 10;
+    received.push(yield kit.receive("q"));
+  };
+  const sender: Body = function* (kit) {
+    yield kit.send("q", "later");
+  };
+  // The receive wakes the blocked sender just as the slice ends.
+  const tasks = [task("t", 1, code), task("sender", 2, sender, { arrivals: at(2) })];
+  const holding = {
+    rank: ({ name }: { name: string }) => (name === "t" ? 1 : 0),
+    sliceNs: 10,
+    eligibleAtNs: ({ slices }: { slices: number }) => 100 * slices,
+  };
+  simulate({ tasks, policy: holding, channels: [channel("q", "queue", ["t", "sender"], { count: 1 })] });
+  expect(received).toEqual(["kept"]);
+});

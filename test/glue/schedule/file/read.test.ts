@@ -111,7 +111,7 @@ test.each([
   ["other units", SET.replace("2500us", "2.5 MS").replace("10ms", "10_000 µs").replace("2s", "2e9ns")],
 ])("%s reads alike", async (_, contents) => {
   const [plain, other] = await Promise.all([write("a.yaml", SET), write("b", contents)].map((it) => readTaskSet(it)));
-  expect(JSON.stringify({ ...other, name: "" })).toBe(JSON.stringify({ ...plain, name: "" }));
+  expect(JSON.stringify({ ...other, name: "", origin: "" })).toBe(JSON.stringify({ ...plain, name: "", origin: "" }));
 });
 
 test("releases", async () => {
