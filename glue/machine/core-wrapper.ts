@@ -10,6 +10,7 @@ import type { Pause, Processor } from "./processor.js";
 
 /** A core that can lead goes on in step for this long first, as one use of the bus is often followed by more. */
 const IN_STEP_CYCLES = 2 ** 13;
+const MAX_LEAD_CYCLES = 2 ** 22;
 
 /** `drowsy` and `leaving` have executed the instruction that leads to `asleep` and `exited`, but its time has not passed. */
 export type State = "running" | "drowsy" | "asleep" | "onBus" | "answered" | "leaving" | "exited";
@@ -20,6 +21,8 @@ export interface Surroundings {
   readonly sync: Sync;
   /** Skipping a polling loop takes the host no time, so it may overrun a slice as far as this. */
   readonly skipsUntilCycles: number;
+  /** A lead may overrun a slice, so that threads need not meet at its end. */
+  readonly psUntilLeadsEnd: number;
   psUntilOthers(core: CoreWrapper): number;
   /** A core's turn has come nearer. */
   wake(): void;
@@ -214,7 +217,10 @@ export class CoreWrapper {
     this.planAhead();
     const pause = processor.run(Math.min(stopCycles - processor.cycles, IN_STEP_CYCLES), stopCycles);
     if (pause !== "budget") return pause;
-    const endCycles = this.keepsLeadsShort ? Math.min(stopCycles, processor.cycles + MAX_STRETCH_CYCLES) : stopCycles;
+    const endCycles = Math.min(
+      processor.cycles + (this.keepsLeadsShort ? MAX_STRETCH_CYCLES : MAX_LEAD_CYCLES),
+      this.edges.firstFrom(Math.max(0, around.psUntilLeadsEnd)),
+    );
     const deviceCycles = this.edges.firstFrom(around.kernel.psUntilNextActivity);
     lead.begin(endCycles, deviceCycles, around.psUntilOthers(this) < Infinity);
     return pause;

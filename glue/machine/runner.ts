@@ -89,7 +89,7 @@ export class Runner {
       // The slices before a limit end as they would without skipping, and so does the run.
       const stopCycles = Math.min(maxCycles, sliceEndCycles);
       const pause = spread.together({ kind: "slice", stopCycles, maxCycles }, () =>
-        wrapper.runUntil(stopCycles, maxCycles - 2 * sliceCycles),
+        wrapper.runUntil(stopCycles, { skipsUntilCycles: maxCycles - 2 * sliceCycles, leadsUntilCycles: maxCycles }),
       );
       this.flush();
       if (pause === "end" || programs[0].semihost.pipeClosed) return "exited";

@@ -26,6 +26,7 @@ export class Wrapper implements Surroundings {
   private readonly woken: SldlEvent[] = [this.kernel.event("a core's turn")];
   private waiting = false;
   private stopAtCycles = 0;
+  private leadsUntilCycles = 0;
   private halt: Halt = "limit";
 
   constructor(readonly sync: Sync) {
@@ -39,7 +40,8 @@ export class Wrapper implements Surroundings {
   }
 
   /** Runs the kernel up to the first instruction boundary at or after `cycles`. It may stop sooner. */
-  runUntil(cycles: number, skipsUntilCycles = 0): Halt {
+  runUntil(cycles: number, { skipsUntilCycles = 0, leadsUntilCycles = cycles } = {}): Halt {
+    this.leadsUntilCycles = leadsUntilCycles;
     // With several cores, where a slice ends decides the order of their turns.
     this.skipsUntilCycles = this.cores.length === 1 ? skipsUntilCycles : 0;
     this.stopAtCycles = cycles;
@@ -58,6 +60,11 @@ export class Wrapper implements Surroundings {
     let ps = Infinity;
     for (const other of this.cores) if (other !== core) ps = Math.min(ps, other.psUntilTurn);
     return ps;
+  }
+
+  get psUntilLeadsEnd(): number {
+    const { leadsUntilCycles } = this;
+    return leadsUntilCycles === Infinity ? Infinity : this.cores[0].edges.psUntil(leadsUntilCycles);
   }
 
   wake(): void {

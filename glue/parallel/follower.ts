@@ -23,7 +23,7 @@ export async function work(team: Team, { source, options, reportsInterrupts }: P
     switch (command.kind) {
       case "slice":
         ({ maxCycles } = command);
-        return wrapper.runUntil(command.stopCycles);
+        return wrapper.runUntil(command.stopCycles, { leadsUntilCycles: maxCycles });
       case "pick":
         return simulation.pick(command.options);
       case "report":

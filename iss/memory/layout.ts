@@ -10,7 +10,6 @@ const MIB = 2 ** 20;
 
 /** Offsets into the simulator's window. Only the pages that are touched take host memory. */
 export const Area = {
-  undoLog: 0,
   pageFlags: 1 * MIB,
   /** Those of the instrumented equivalents. */
   counters: 2 * MIB,
@@ -24,7 +23,8 @@ export const Area = {
   /** The cores of a processor divide it. */
   entryTable: 16 * MIB,
   equivalents: 32 * MIB,
-  equivalentsEnd: 127 * MIB,
+  equivalentsEnd: 119 * MIB,
+  undoLog: 119 * MIB,
   /** It ends a little before the window does, as several marks may be read at once. */
   codeMarks: 127 * MIB,
 } as const;

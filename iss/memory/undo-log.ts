@@ -5,13 +5,14 @@ import type { TargetMemory } from "./memory.js";
 export const UNDO_ENTRY_BYTES = 8;
 /** A cycle stores at most one word. The rest is room for the last instruction, and for those that are tried twice. */
 const ENTRIES_PER_CYCLE = 4;
+const LOG_BYTES = Area.codeMarks - Area.undoLog;
 
 /** The old contents of what a core has stored, kept by both engines. It needs a memory made with `logsStores`. */
 export class UndoLog {
   private readonly log: Int32Array;
 
   constructor(private readonly memory: TargetMemory) {
-    this.log = new Int32Array(memory.wasm.buffer, memory.privateBase + Area.undoLog, Area.pageFlags / 4);
+    this.log = new Int32Array(memory.wasm.buffer, memory.privateBase + Area.undoLog, LOG_BYTES / 4);
   }
 
   get isOn(): boolean {
@@ -20,7 +21,7 @@ export class UndoLog {
 
   /** How long the core can go on before the log might be full. */
   get roomCycles(): number {
-    return Math.floor((Area.pageFlags - this.log[0]) / UNDO_ENTRY_BYTES / ENTRIES_PER_CYCLE);
+    return Math.floor((LOG_BYTES - this.log[0]) / UNDO_ENTRY_BYTES / ENTRIES_PER_CYCLE);
   }
 
   start(): void {
