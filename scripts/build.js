@@ -18,6 +18,7 @@ await build({
     thread: "glue/threads/main.ts",
     bench: "tools/bench/main.ts",
     "bench-platforms": "tools/bench/platforms/main.ts",
+    "bench-parallel": "tools/bench/parallel/main.ts",
     paper: "tools/paper/main.ts",
     dissertation: "tools/dissertation/main.ts",
   },

@@ -1,35 +1,47 @@
 import { isDeepStrictEqual } from "node:util";
 import { formatMeasure, formatSeconds } from "../../output/format.js";
+import { median } from "../../statistics.js";
 import { projectFile } from "../../study/command.js";
 import { markdownTable, type Row } from "../../study/markdown.js";
-import { timeTrials, type Result, type Trial } from "../../study/trial.js";
+import { runTrial, type Result, type Trial } from "../../study/trial.js";
 import type { Bench } from "../platforms/parts.js";
 
 const SCHEMES = ["static", "dynamic", "atga+"];
-const ROUNDS = 2500;
+/** How often each processor runs its workloads in all, and how often between two messages. */
+const TOTAL_PASSES = 2000;
+const PASSES_PER_MESSAGE = { "3 million": 1, "60 million": 20 };
+
+const simulated = (result: Result): Result => ({ ...result, hostSeconds: 0, translationSeconds: 0 });
 
 export async function platform({ folder, runs, small }: Bench): Promise<string[]> {
   const rows: Row[] = [];
-  for (const isMasked of [false, true]) {
-    const args = ["0", `${small ? 2 : ROUNDS}`, ...(isMasked ? ["masked"] : [])];
+  for (const [gap, passes] of Object.entries(PASSES_PER_MESSAGE)) {
+    const args = [0, small ? 1 : TOTAL_PASSES / passes, passes].map(String);
     const trial = (jobs: number, parallel?: string): Trial => ({
       image: projectFile("firmware/images/ring.arm.elf"),
       options: { root: folder, platform: projectFile("firmware/ring/platform.yaml"), args, jobs, parallel },
       pick: {},
     });
-    const [one, ...others] = await timeTrials([trial(1), ...SCHEMES.map((scheme) => trial(2, scheme))], runs);
-    const simulated = (result: Result): Result => ({ ...result, hostSeconds: 0, translationSeconds: 0 });
-    if (!others.every((other) => isDeepStrictEqual(simulated(other), simulated(one))))
-      throw new Error("two threads gave another report than one");
-    const cells = others.map(({ hostSeconds }, index) => [
-      `2 jobs, \`${SCHEMES[index]}\``,
-      `${formatSeconds(hostSeconds)} (${formatMeasure(one.hostSeconds / hostSeconds)}x)`,
-    ]);
-    rows.push({
-      Interrupts: isMasked ? "Masked" : "Enabled",
-      "1 job": formatSeconds(one.hostSeconds),
-      ...Object.fromEntries(cells),
+    const turns: Record<string, number>[] = [];
+    for (let run = 0; run < runs; run++) turns.push(await measureTurn(trial));
+    const cells = Object.keys(turns[0]).map((title, column) => {
+      const value = median(turns.map((turn) => turn[title]));
+      return [title, column === 0 ? formatSeconds(value) : formatMeasure(value)];
     });
+    rows.push({ "Cycles between messages": gap, ...Object.fromEntries(cells) });
   }
   return markdownTable(rows);
+}
+
+async function measureTurn(trial: (jobs: number, parallel?: string) => Trial): Promise<Record<string, number>> {
+  const alone = await runTrial(trial(1));
+  const turn: Record<string, number> = { "One thread": alone.hostSeconds };
+  for (const scheme of SCHEMES) {
+    const result = await runTrial(trial(2, scheme));
+    if (!isDeepStrictEqual(simulated(result), simulated(alone))) throw new Error(`${scheme} changed the report`);
+    turn[`\`${scheme}\``] = alone.hostSeconds / result.hostSeconds;
+  }
+  const unrelated = await Promise.all([runTrial(trial(1)), runTrial(trial(1))]);
+  turn["The host's limit"] = unrelated.reduce((sum, { hostSeconds }) => sum + alone.hostSeconds / hostSeconds, 0);
+  return turn;
 }
