@@ -8,7 +8,7 @@ import type { Bench } from "../platforms/parts.js";
 
 const SCHEMES = ["static", "dynamic", "atga+"];
 /** How often each processor runs its workloads in all, and how often between two messages. */
-const TOTAL_PASSES = 2000;
+const TOTAL_PASSES = 1000;
 const PASSES_PER_MESSAGE = { "3 million": 1, "60 million": 20 };
 
 const simulated = (result: Result): Result => ({ ...result, hostSeconds: 0, translationSeconds: 0 });
