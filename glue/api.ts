@@ -51,6 +51,19 @@ export interface LoadOptions extends ParallelOptions {
   onWarning?: (text: string) => void;
   /** Measures every function; see `Simulator.profile`. No function can be picked then. */
   profile?: boolean;
+  /** At most one of each format. They end with the program, or at `Simulator.endTraces`. */
+  traces?: readonly TraceOptions[];
+}
+
+export interface TraceOptions {
+  format: "instructions" | "perfetto" | "vcd";
+  /** Gets the trace piece by piece, while the simulation runs. */
+  write: (text: string) => void;
+  /** Names, wildcards and addresses. Not for `vcd`. Default: all. */
+  functions?: readonly string[];
+  /** The trace covers the cycles from the first of these up to, but without, the second. */
+  fromCycles?: number;
+  untilCycles?: number;
 }
 
 export interface PickOptions {
@@ -164,6 +177,19 @@ export interface Profile {
   instructions: number;
   /** Most self cycles first. */
   functions: ProfileEntry[];
+  /**
+   * The call tree. `function` is an index into `functions`, here and below. `parent` is the index of an earlier path, or
+   * -1 for a root: start-up, a handler or a task.
+   */
+  paths: { function: number; parent: number; calls: number; selfCycles: number }[];
+  /** The tree was full, so some calls are roots, and their callers' totals lack them. */
+  pathsTruncated?: true;
+  /** `cycles` includes the callee's callees. A recursive call has none. */
+  arcs: { caller: number; callee: number; calls: number; cycles: number }[];
+  /** The instructions that have run, by address. */
+  code: { address: number; function: number; runs: number; cycles: number }[];
+  /** Each stack that has been used. `callChain` is where it was deepest, innermost first. */
+  stacks: { top: number; peakBytes: number; callChain: string[] }[];
 }
 
 /** What fitted timing has measured. Saved as JSON, it is what `fitted:FILE` reads. */
@@ -191,8 +217,10 @@ export interface Simulator extends CoreState {
   pick(options: PickOptions): Promise<{ name: string; engine: Engine; timing: string }[]>;
   /** Runs until the guest exits or faults, or a limit is reached. Totals count from the start of the program. */
   run(options?: RunOptions): Promise<RunReport>;
-  /** Needs the `profile` load option. */
-  profile(): Profile;
+  /** Needs the `profile` load option. By default it is about the first core that runs the loaded image. */
+  profile(options?: { core?: string }): Profile;
+  /** Completes the traces of a run that has been paused. Nothing more is traced. */
+  endTraces(): void;
   /** Of the picked functions with fitted timing. */
   fit(): Fit;
   /** Ranks annotation points for the adaptive quantum. Needs the load option `profile` and a sync with a quantum. */

@@ -1,11 +1,19 @@
 /** Checks what the types cannot: callers may be plain JavaScript, and numbers have ranges. */
 import { printable } from "../iss/elf/printable.js";
 import { InputError } from "../iss/errors.js";
-import type { LoadOptions, PickOptions, RunOptions } from "./api.js";
+import type { LoadOptions, PickOptions, RunOptions, TraceOptions } from "./api.js";
 
 const MAX_CLOCK_HZ = 1e12;
 
-export function checkLoadOptions({ args = [], cpu, clockHz, unmapped, ram = [], stdin }: LoadOptions): void {
+export function checkLoadOptions({
+  args = [],
+  cpu,
+  clockHz,
+  unmapped,
+  ram = [],
+  stdin,
+  traces = [],
+}: LoadOptions): void {
   checkStrings("args", args);
   if (cpu !== undefined && typeof cpu !== "string") throw new InputError("cpu must be a core's name");
   if (stdin !== undefined && stdin !== "inherit") checkBytes("stdin", stdin);
@@ -13,6 +21,17 @@ export function checkLoadOptions({ args = [], cpu, clockHz, unmapped, ram = [], 
   if (clockHz !== undefined) checkInteger("the clock in Hz", clockHz, 1, MAX_CLOCK_HZ);
   if (unmapped !== undefined) checkChoice("unmapped", unmapped, ["stop", "abort", "zero"]);
   for (const address of ram) checkAddress(address);
+  if (!Array.isArray(traces)) throw new InputError("traces must be an array");
+  traces.forEach(checkTrace);
+}
+
+function checkTrace(trace: TraceOptions): void {
+  if (typeof trace?.write !== "function") throw new InputError("a trace needs a function `write`");
+  const { format, functions = [], fromCycles = 0, untilCycles = Infinity } = trace;
+  checkChoice("a trace's format", format, ["instructions", "perfetto", "vcd"]);
+  checkStrings("functions", functions);
+  checkInteger("fromCycles", fromCycles, 0, Number.MAX_SAFE_INTEGER);
+  if (untilCycles !== Infinity) checkInteger("untilCycles", untilCycles, fromCycles + 1, Number.MAX_SAFE_INTEGER);
 }
 
 export function checkPickOptions({ native = [], impl = [], cflags = [], timing = [] }: PickOptions): void {

@@ -20,7 +20,7 @@ import { Runner, type Ending } from "./machine/runner.js";
 import { checkLoadOptions, checkPickOptions, checkRunOptions } from "./options.js";
 import { buildFit } from "./picks/fitted/fit.js";
 import type { Platform } from "./platform/description.js";
-import { buildProfile } from "./profile.js";
+import { buildProfile } from "./profile/build.js";
 import { reportRun } from "./run-report.js";
 import { CandidateProfiler } from "./sync/candidates.js";
 import { parseSync, type Sync } from "./sync/mode.js";
@@ -46,6 +46,8 @@ export async function loadSimulation(source: string | Uint8Array, options: LoadO
       import("./hardware/assemble.js"),
     ]);
     platform = await readPlatform(options.platform, options.platformSettings);
+    // Only that level drives the bus's signals.
+    if (options.traces?.some(({ format }) => format === "vcd")) platform.bus = { ...platform.bus, level: "cycle" };
     machine = assemble(platform, loaded, sync, options);
   }
   if (jobs > 1) {
@@ -58,6 +60,8 @@ export async function loadSimulation(source: string | Uint8Array, options: LoadO
     }
   }
   await annotate(machine.guests, sync);
+  if (options.traces?.length)
+    machine.endTraces = await (await import("./trace/start.js")).startTraces(machine, options);
   const simulation = new Simulation(machine, options);
   if (machine.programs.some(({ pick }) => pick) && !options.profile) await simulation.pick({});
   return simulation;
@@ -121,6 +125,7 @@ export class Simulation extends GuestState implements Simulator {
       const report = await this.report(ending);
       if (ending.resumable) return report;
       this.finalReport = structuredClone(report);
+      machine.endTraces?.();
       return report;
     } finally {
       this.runner = undefined;
@@ -140,9 +145,16 @@ export class Simulation extends GuestState implements Simulator {
     });
   }
 
-  profile(): Profile {
-    if (!this.options.profile) throw new InputError("load the image with the option `profile` to get a profile");
-    return buildProfile(this.guest);
+  profile({ core }: { core?: string } = {}): Profile {
+    const guest = core === undefined ? this.guest : this.guestNamed(core);
+    if (!guest.recorder) throw new InputError("load the image with the option `profile` to get a profile");
+    this.requireIdle();
+    return buildProfile(guest, guest.recorder);
+  }
+
+  endTraces(): void {
+    this.requireIdle();
+    this.machine.endTraces?.();
   }
 
   fit(): Fit {
@@ -156,10 +168,14 @@ export class Simulation extends GuestState implements Simulator {
   }
 
   core(name: string): CoreState {
+    return new GuestState(this.guestNamed(name));
+  }
+
+  private guestNamed(name: string): Guest {
     const names = this.machine.guests.map(({ setup }) => setup.name);
     if (!names.includes(name))
       throw new InputError(printable(`there is no core "${name}"; choose from ${names.join(", ")}`));
-    return new GuestState(this.machine.guests[names.indexOf(name)]);
+    return this.machine.guests[names.indexOf(name)];
   }
 
   /** Nothing changes unless every core's choice is good. */

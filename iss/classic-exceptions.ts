@@ -87,18 +87,17 @@ export class ClassicExceptions implements ExceptionModel {
     const fault = (message: string) => (): GuestFault => new GuestFault(message, this.hintFor(instruction));
     if (kind === "unpredictable") throw fault(`unpredictable instruction ${encodingOf(instruction)}`)();
     if (kind === "softwareInterrupt") {
-      this.raise(
+      this.trap(
         Exceptions.softwareInterrupt,
         cost,
         fault(`software interrupt 0x${comment.toString(16)} without a handler`),
       );
     } else if (kind === "breakpoint") {
-      this.raise(Exceptions.prefetchAbort, cost, fault(`breakpoint 0x${comment.toString(16)} without a handler`));
+      this.trap(Exceptions.prefetchAbort, cost, fault(`breakpoint 0x${comment.toString(16)} without a handler`));
     } else {
       const refusalCost = timing.executed({ ...instruction, action: UNDEFINED });
-      this.raise(Exceptions.undefined, refusalCost, fault(`undefined instruction ${encodingOf(instruction)}`));
+      this.trap(Exceptions.undefined, refusalCost, fault(`undefined instruction ${encodingOf(instruction)}`));
     }
-    core.instructions++;
     return "done";
   }
 
@@ -134,13 +133,22 @@ export class ClassicExceptions implements ExceptionModel {
       : `check that all code and libraries are built for this core (${this.core.cpu.name})`;
   }
 
-  private raise(exception: Exception, cost: Cost, unhandled: () => GuestFault): void {
+  /** The cost is that of an instruction, and not of the handler that it calls. */
+  private trap(exception: Exception, cost: Cost, unhandled: () => GuestFault): void {
+    this.raise(exception, cost, unhandled, true);
+  }
+
+  private raise(exception: Exception, cost: Cost, unhandled: () => GuestFault, isInstruction = false): void {
     const { core, vectorBase } = this;
     if (!hasHandler(exception, core.memory, vectorBase)) throw unhandled();
     core.onException?.();
+    if (!isInstruction) core.observer?.interrupt();
     const address = vectorBase + exception.vector;
     core.cycles += core.cyclesAt(core.registers.location, cost) + core.memory.refillWaitCycles(address);
+    core.instructions += Number(isInstruction);
+    if (isInstruction) core.observer?.interrupt();
     enterException(exception, address, core.registers);
+    core.observer?.enterHandler();
   }
 }
 

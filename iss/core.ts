@@ -6,6 +6,7 @@ import { AccessBits, STALLED, type LineFilter, type MemorySystem, type PrivateBu
 import { Area, CoreArea, PAGE_BITS, Slot } from "./memory/layout.js";
 import { UnmappedAccess, type TargetMemory } from "./memory/memory.js";
 import { waitCycles } from "./memory/regions.js";
+import type { Observer } from "./observer.js";
 import { Registers } from "./registers.js";
 import { cyclesOf, type Cost, type Price, type TimingModel } from "./timing/model.js";
 
@@ -32,7 +33,8 @@ export class Core {
   instructions = 0;
   /** While an engine runs, the time is this less what is left of its budget. */
   engineEndCycles = 0;
-  /** These four are set before the core first runs. With a unified cache, both filters are one. */
+  /** These five are set before the core first runs. With a unified cache, both filters are one. */
+  observer: Observer | undefined = undefined;
   system: MemorySystem | undefined = undefined;
   privateBus: PrivateBus | undefined = undefined;
   dataFilter: LineFilter | undefined = undefined;
@@ -41,6 +43,8 @@ export class Core {
   modify: (old: number) => number = (old) => old;
   /** Is told just before the core enters a handler. */
   onException: (() => void) | undefined = undefined;
+  /** Is told just before the running engine's budget is cut by so much. */
+  onWithhold: ((cycles: number) => void) | undefined = undefined;
 
   constructor(
     readonly memory: TargetMemory,
@@ -100,6 +104,7 @@ export class Core {
   /** Ends the running engine's budget no later than at `cycles`. Returns how much must be taken from it for that. */
   endEngineBy(cycles: number): number {
     const withheldCycles = Math.max(0, this.engineEndCycles - cycles);
+    this.onWithhold?.(withheldCycles);
     this.engineEndCycles -= withheldCycles;
     return withheldCycles;
   }

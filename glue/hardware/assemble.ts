@@ -154,6 +154,12 @@ export function assembleAround(
     programs,
     guests,
     peripherals,
+    hardware: {
+      bus,
+      outputs: [...devices].flatMap(([{ name, interrupts }, device]) =>
+        Object.keys(interrupts).map((output) => ({ device: name, name: output, wire: device.outputWire(output) })),
+      ),
+    },
     seats: cores.map((seat, index) => ({ ...seat, caches: caches.ports[index] })),
     reportPlatform: () => ({
       name: platform.name,

@@ -11,6 +11,7 @@ import type { EquivalentsHost } from "../picks/equivalents.js";
 import type { AccessGuard } from "../picks/module-instances.js";
 import { resolvePicks, type Choice } from "../picks/resolve.js";
 import { HeapWatch } from "../picks/trials/heap-watch.js";
+import { Recorder } from "../profile/recorder.js";
 import { writeFully } from "../semihosting/host-streams.js";
 import type { Heap } from "./boot.js";
 import type { CoreWrapper, Surroundings } from "./core-wrapper.js";
@@ -36,6 +37,8 @@ export class Guest {
   readonly processor: Processor;
   readonly wrapper: CoreWrapper;
   readonly traps: HostTraps;
+  readonly recorder: Recorder | undefined;
+  /** Every function, while candidates for annotation points are ranked. */
   readonly profiled: TrackedFunction[];
   picked: TrackedFunction[] = [];
   /** On a platform, equivalents must keep off the devices. */
@@ -73,8 +76,9 @@ export class Guest {
     });
     this.processor.calls.symbols = symbols;
     this.wrapper = setup.spread.wrapCore(name, this.processor, program.clockHz, around);
-    this.profiled =
-      options.profile && program.isLoadedImage ? symbols.functions.map((each) => new TrackedFunction(each)) : [];
+    core.observer = this.recorder = options.profile ? new Recorder(core, symbols, this.processor.calls) : undefined;
+    const ranksCandidates = options.profile && program.isLoadedImage && around.sync.quantum;
+    this.profiled = ranksCandidates ? symbols.functions.map((each) => new TrackedFunction(each)) : [];
     this.configure();
   }
 

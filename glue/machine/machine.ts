@@ -1,5 +1,7 @@
 import { cpuFor } from "../../iss/cpus.js";
 import type { Image } from "../../iss/elf/image.js";
+import type { Bus } from "../../kernel/hardware/bus/bus.js";
+import type { Wire } from "../../kernel/hardware/wire.js";
 import type { LoadOptions, PlatformReport } from "../api.js";
 import { PeripheralLog } from "../peripherals/log.js";
 import { PeripheralWatch } from "../peripherals/watch.js";
@@ -18,7 +20,9 @@ export interface Machine {
   /** In the order of `wrapper.cores`. */
   guests: Guest[];
   peripherals: PeripheralLog;
+  hardware?: { bus: Bus; outputs: { device: string; name: string; wire: Wire }[] };
   reportPlatform?(): PlatformReport;
+  endTraces?(): void;
 }
 
 /** One core, on RAM wherever the image needs it. With `onPlatform` it has the instructions of a platform's cores. */

@@ -61,6 +61,8 @@ export class Processor {
   onInterrupt: ((line: InterruptLine | undefined) => void) | undefined = undefined;
   /** Is told when simulated time goes on after an estimated call. */
   onEstimateEnd: (() => void) | undefined = undefined;
+  /** Is told of that call, which has taken until the core's `cycles`. */
+  onEstimatedCall: ((call: Call) => void) | undefined = undefined;
   private endCycles = 0;
   private readonly interpreter: Interpreter;
   private policy: Policy = "auto";
@@ -206,8 +208,9 @@ export class Processor {
   }
 
   /** Runs one engine, or looks for a polling loop if it is time to. */
-  private advance(budgetCycles: number, skipsUntilCycles: number): void {
+  private advance(leftCycles: number, skipsUntilCycles: number): void {
     const { core, polls } = this;
+    const budgetCycles = Math.min(leftCycles, core.observer?.unwatchedCycles || Infinity);
     if (core.cycles >= polls.nextLookCycles && this.policyNow() !== "none" && this.lookForPoll(skipsUntilCycles))
       return;
     const untilLookCycles = polls.nextLookCycles - core.cycles;
@@ -218,7 +221,9 @@ export class Processor {
     const { core, polls, endCycles } = this;
     const isLeading = this.settledUntilCycles === 0;
     this.endCycles = Math.max(endCycles, Math.min(skipsUntilCycles, isLeading ? Infinity : this.settledUntilCycles));
-    const hasLooked = polls.look(this.undisturbedUntilCycles - core.cycles);
+    const hasLooked = polls.look(
+      Math.min(this.undisturbedUntilCycles - core.cycles, core.observer?.unwatchedCycles ?? Infinity),
+    );
     this.endCycles = hasLooked ? Math.max(endCycles, polls.settlesByCycles) : endCycles;
     return hasLooked;
   }
@@ -275,7 +280,9 @@ export class Processor {
     this.polls.noteInterrupt();
   }
 
-  private deferEstimate({ callee, startCycles }: Call): void {
+  private deferEstimate(call: Call): void {
+    const { callee, startCycles } = call;
+    this.onEstimatedCall?.(call);
     this.calls.thawed = undefined;
     this.onEstimateEnd?.();
     if (this.options.spendsInterruptibly)
@@ -283,8 +290,8 @@ export class Processor {
   }
 
   private policyNow(): Policy {
-    // Translated code cannot keep a journal.
-    if (this.core.memory.journal !== undefined) return "none";
+    // Translated code cannot keep a journal, nor announce each instruction.
+    if (this.core.memory.journal !== undefined || this.core.observer?.unwatchedCycles === 0) return "none";
     if (this.policy === "all" || this.calls.inTranslatedFunction) return "all";
     return this.equivalents.trial === undefined ? this.policy : "auto";
   }
@@ -313,6 +320,7 @@ export class Processor {
     // Any block can get this hot by running for long enough.
     block.heat = tracked ? Heat.trap : 0;
     if (!tracked) return false;
+    this.core.observer?.settle();
     if (this.debts.resume()) return true;
     // A call that runs in one shot may use shared memory and the host.
     if (tracked.isEstimated && !this.mayInteractAt(this.core.cycles)) return Boolean((this.pause = "later"));

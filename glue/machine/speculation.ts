@@ -26,12 +26,13 @@ export class Speculation {
     const gapCycles = Math.max(this.lastGapCycles, cycles - this.lastChangeCycles);
     const windowCycles = Math.max(MIN_WINDOW_CYCLES, Math.ceil(gapCycles / WINDOWS_PER_CHANGE));
     const endCycles = Math.min(cycles + windowCycles, stopCycles, eventCycles, processor.deviceEventCycles);
-    // Calls of tracked functions cannot be undone.
+    // Neither the calls of tracked functions nor what an observer has seen can be undone.
     if (
       endCycles <= cycles ||
       !core.exceptions.isInterruptible ||
       core.exceptions.hasInterrupt ||
-      processor.tracksFunctions
+      processor.tracksFunctions ||
+      core.observer
     )
       return undefined;
     const [restoreRegisters, nativeInstructions] = [core.registers.snapshot(), translator.instructions];

@@ -12,10 +12,11 @@ import { isStub } from "../platform/stubs.js";
 export function obstacleToSplitting(
   platform: Platform | undefined,
   { wrapper, guests }: Machine,
-  { unmapped }: LoadOptions,
+  { unmapped, profile, traces }: LoadOptions,
 ): string | undefined {
   if (guests.length === 1 || !platform) return "it has only one core";
   if (platform.processors.length === 1) return "the cores of one processor share their memory at every instruction";
+  if (profile || traces?.length) return `${profile ? "a profile" : "a trace"} follows all cores from one place`;
   if (wrapper.sync.kind === "lockstep") return "in lockstep the cores take turns at every cycle; use --sync exact";
   if (wrapper.sync.quantum)
     return "a core's quantum depends on all that the cores before it have done in theirs; use --sync exact";

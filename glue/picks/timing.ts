@@ -71,7 +71,7 @@ async function makerFor(mode: string, identify: () => ImageIdentity): Promise<Es
   }
   if (mode.startsWith("fitted:"))
     return whereFittable((await import("./fitted/fit-file.js")).readFit(argument, identify()));
-  const { readProfile } = await import("../profile-file.js");
+  const { readProfile } = await import("../profile/file.js");
   const { functions } = readProfile(argument, identify());
   return (symbol, ...rest) => {
     const entry = functions.find((each) => each.address === symbol.address && each.outermostCalls > 0);

@@ -124,7 +124,7 @@ export class Interpreter {
   }
 
   private prepareBlock(block: Block): Step {
-    block.firstStep = prepare(this.machine, this.core, block.instructions);
+    block.firstStep = prepare(this.machine, this.core, this.progress, block.instructions);
     return block.firstStep;
   }
 }

@@ -5,7 +5,9 @@ import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.j
 import type { Alu, AluOpcode, Branch, Instruction, Operand, Transfer } from "../instruction.js";
 import { describeAccess } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
+import type { Observer } from "../observer.js";
 import { accessesMemory, isSystemAction, shifterSetsCarry, usesFpu } from "../usage.js";
+import type { Progress } from "./data-path.js";
 import { evaluatorOf, formulaOperation } from "./formula.js";
 import { multiplyLongOperation, multiplyOperation } from "./multiply.js";
 import type { Machine, Operation } from "./operation.js";
@@ -39,9 +41,10 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 };
 
 /** Returns the first step. */
-export function prepare(machine: Machine, core: Core, instructions: readonly Instruction[]): Step {
+export function prepare(machine: Machine, core: Core, progress: Progress, instructions: readonly Instruction[]): Step {
   const steps: Step[] = [];
   instructions.forEach((instruction, index) => {
+    if (core.observer) steps.push(announcingStep(core, core.observer, progress, instruction, index));
     if (needsFetch(core, index > 0 ? instructions[index - 1] : undefined, instruction))
       steps.push(fetchStep(machine, instruction));
     if (usesFpu(instruction.action)) steps.push(fpuStep(core, instruction));
@@ -62,6 +65,24 @@ function needsFetch(
     (before.location ^ location) >>> fetchFilter.lineBits !== 0 ||
     (fetchFilter === dataFilter && accessesMemory(before.action))
   );
+}
+
+/** `progress` is brought up to date after each block, so `index` instructions of this one have run since. */
+function announcingStep(
+  core: Core,
+  observer: Observer,
+  progress: Progress,
+  instruction: Instruction,
+  index: number,
+): Step {
+  const step = new Step(instruction);
+  const site = observer.siteOf(instruction);
+  step.instructions = 0;
+  step.operation = (cyclesLeft) => {
+    observer.begin(site, core.engineEndCycles - cyclesLeft, core.instructions + progress.instructions + index);
+    return 0;
+  };
+  return step;
 }
 
 function fetchStep({ port }: Machine, instruction: Instruction): Step {

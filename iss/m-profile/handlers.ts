@@ -66,6 +66,7 @@ export class Handlers {
     const refusal = frames.pushRefusal(code, control.alignsStack);
     const derived = refusal && this.frameFault(refusal);
     core.onException?.();
+    core.observer?.interrupt();
     if (derived === undefined)
       return this.start(exception, code, this.cycles.entry + frames.push(code, control.alignsStack));
     frames.skip(code, control.alignsStack);
@@ -131,6 +132,7 @@ export class Handlers {
     const { core, system } = this;
     const { words } = core;
     const vector = this.requireVector(exception);
+    core.observer?.settle();
     system.nvic.acknowledge(exception);
     system.special.setMode(exception, false);
     system.float.switchTo(false);
@@ -140,6 +142,7 @@ export class Handlers {
     const vectorCycles = this.accesses.waitCycles(system.control.tableAddress! + 4 * exception, 1);
     this.readyCycles = core.cycles += cycles + vectorCycles + core.memory.refillWaitCycles(vector);
     this.readyInstructions = core.instructions;
+    core.observer?.enterHandler();
   }
 
   private announce(exception: number): void {

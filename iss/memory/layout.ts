@@ -25,6 +25,8 @@ export const Area = {
   equivalents: 32 * MIB,
   equivalentsEnd: 119 * MIB,
   undoLog: 119 * MIB,
+  /** For an observed core, which never keeps an undo log. Only that log's first word is left to it. */
+  probes: 119 * MIB + 4096,
   /** It ends a little before the window does, as several marks may be read at once. */
   codeMarks: 127 * MIB,
 } as const;

@@ -5,6 +5,8 @@ import type { Behavior } from "./waits.js";
 /** A wire. A write shows in the next delta cycle, so readers do not depend on the order of processes. */
 export class Signal<Value> implements Updatable {
   readonly changed: SldlEvent;
+  /** For a trace. Unlike a process that waits for `changed`, it adds no activity to the kernel. */
+  onChange: ((value: Value) => void) | undefined = undefined;
   private current: Value;
   private next: Value;
   private written = false;
@@ -39,6 +41,7 @@ export class Signal<Value> implements Updatable {
     this.written = false;
     if (Object.is(this.next, this.current)) return;
     this.current = this.next;
+    this.onChange?.(this.current);
     this.changed.notify();
   }
 }

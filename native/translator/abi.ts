@@ -43,8 +43,9 @@ export const Local = {
   amount: 28,
   /** For a value on its way to a word that has no local. */
   stored: 29,
-  wide: 30,
-  double: 31,
+  probe: 30,
+  wide: 31,
+  double: 32,
 } as const;
 
 export const LOCALS: readonly ValueType[] = [

@@ -1,7 +1,7 @@
 /** What the emitter must know of a node before it gets there. */
 import { Condition } from "../../iss/conditions.js";
 import type { Core } from "../../iss/core.js";
-import { PC, SP, type Action } from "../../iss/instruction.js";
+import { LR, PC, SP, type Action } from "../../iss/instruction.js";
 import { accessesMemory, ALL_RESOURCES, FLAGS, usesFpu, type ResourceMask } from "../../iss/usage.js";
 import { targetsOf, type Node } from "./graph.js";
 import { classifyEdge, type Structure } from "./structure.js";
@@ -72,6 +72,8 @@ function summarise({ instructions, jump }: Node, core: Core): Summary {
   if (jump) cycles = core.memory.maxRefillWaitCycles;
   // A miss of the first instruction can end the budget.
   if (core.fetchFilter) observed = ALL_RESOURCES;
+  // The log of jumps has both.
+  if (core.observer) observed |= (1 << SP) | (1 << LR);
   for (const instruction of instructions) {
     const { action, condition, usage } = instruction;
     const always = condition === Condition.always;

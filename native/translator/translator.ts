@@ -9,6 +9,7 @@ import { discover, type Discovery, type DiscoveryRules } from "./discover.js";
 import type { ExitSite } from "./emit/emitter.js";
 import { emitRegion } from "./emit/region.js";
 import { History } from "./history.js";
+import { MAX_OBSERVED_CYCLES, pay, Probes } from "./probes.js";
 import { Regions, type Region, type Source } from "./regions.js";
 import type { Entry } from "./runtime.js";
 
@@ -48,6 +49,7 @@ export class Translator {
   private translatedInstructions = 0;
   readonly history: History;
   private interrupted = false;
+  private lazyProbes: Probes | undefined;
   private lazyRegions: Regions | undefined;
   private readonly plans = new WeakMap<Region, Plan>();
 
@@ -65,9 +67,27 @@ export class Translator {
     return (this.lazyRegions ??= new Regions(this.core));
   }
 
+  private get probes(): Probes | undefined {
+    const { core } = this;
+    if (core.observer === undefined || this.lazyProbes) return this.lazyProbes;
+    const probes = new Probes(core, core.observer);
+    core.onWithhold = (cycles) => probes.withhold(cycles);
+    return (this.lazyProbes = probes);
+  }
+
+  private get maxRunCycles(): number {
+    return this.core.observer === undefined ? MAX_NATIVE_CYCLES : MAX_OBSERVED_CYCLES;
+  }
+
+  /** Brings the observer's tallies up to date. */
+  collectCounts(): void {
+    this.lazyProbes?.collect();
+  }
+
   /** For when the traps change. */
   forgetCode(): void {
     this.lazyRegions?.removeAll();
+    this.lazyProbes?.clear();
   }
 
   /** Coming back to the middle of a block is no reason to translate it. */
@@ -80,14 +100,14 @@ export class Translator {
   /** A way into translated code at `block`, made now if the block is hot. If `eager`, new code counts as hot. */
   entryFor(block: Block, eager: boolean, budgetCycles: number): Entry | undefined {
     if (block.heat < (eager ? 0 : this.hotRuns) || budgetCycles < MIN_BUDGET_CYCLES) return undefined;
-    if (block.startsInsideIt) return undefined;
+    if (block.startsInsideIt || this.isWatched(block)) return undefined;
     const { location } = block;
     let entry = this.regions.entryAt(location);
     if (!entry) {
       this.timed(() => this.translateAround(block, eager));
       entry = this.regions.entryAt(location);
     }
-    if (!entry || entry.marginCycles > budgetCycles) return undefined;
+    if (!entry || entry.marginCycles > Math.min(budgetCycles, this.maxRunCycles)) return undefined;
     // Another entry may have taken its row of the table.
     this.regions.publish(location, entry);
     return entry;
@@ -95,8 +115,17 @@ export class Translator {
 
   /** Never starts an instruction after the budget has ended. */
   run(entry: Entry, budgetCycles: number): NativeStop {
+    const { lazyProbes: probes } = this;
+    probes?.beginRun();
+    const stop = this.runRegions(entry, budgetCycles);
+    probes?.endRun();
+    if (probes?.isHalfFull) this.forgetCode();
+    return stop;
+  }
+
+  private runRegions(entry: Entry, budgetCycles: number): NativeStop {
     const { core, regions } = this;
-    const givenCycles = Math.min(budgetCycles, MAX_NATIVE_CYCLES);
+    const givenCycles = Math.min(budgetCycles, this.maxRunCycles);
     core.engineEndCycles = core.cycles + givenCycles;
     const exit = regions.runtime.enter(entry.regionSlot, entry.label, givenCycles);
     this.count(
@@ -108,6 +137,7 @@ export class Translator {
     const region = regions.inSlot(regionSlotOf(exit));
     const site = region.sites[siteOf(exit)];
     this.count(site.cycles, site.instructions);
+    pay(site.charges, 1);
     if (site.reason === "watchedReturn") return "returned";
     if (site.reason === "jumped") return core.isWatchedReturn(core.registers.location) ? "returned" : "elsewhere";
     if (site.reason === "table") this.history.noteTableJump(site.location, core.registers.location);
@@ -115,6 +145,11 @@ export class Translator {
     core.words[Slot.itState] = site.itState;
     if (site.reason !== "budget" && site.reason !== "system") this.noteMiss(region, site);
     return site.reason === "budget" || site.reason === "table" ? "elsewhere" : "needsInterpreter";
+  }
+
+  private isWatched({ instructions }: Block): boolean {
+    const { observer } = this.core;
+    return observer?.isSelective === true && instructions.some((instruction) => observer.watches(instruction));
   }
 
   private count(cycles: number, instructions: number): void {
@@ -154,6 +189,7 @@ export class Translator {
     if (
       start !== undefined &&
       this.core.blocks.known(start) &&
+      !this.isWatched(this.core.blocks.at(start)) &&
       (this.regions.withRoot(start)?.instructionCount ?? 0) < SMALL_REGION_INSTRUCTIONS
     ) {
       const plan = { ...fresh, root: start, fragment: false };
@@ -170,6 +206,8 @@ export class Translator {
     const admit: DiscoveryRules["admit"] = (location, inlined) => {
       if (blocks.isTrap(location) || this.history.isRestless(location)) return "leave";
       if (fragment && !inlined && this.regions.entryAt(location) && !this.isOwnEntry(location, root)) return "leave";
+      if (this.core.observer?.isSelective && blocks.hasCode(location) && this.isWatched(blocks.at(location)))
+        return "leave";
       if (blocks.known(location)?.firstStep) return "take";
       if (!eager) return "cold";
       // What follows a call that never returns may be data, whose "branches" lead anywhere.
@@ -194,6 +232,7 @@ export class Translator {
       const sources = new Set<Source>(blocks);
       const module = emitRegion(root, core, {
         regionSlot,
+        probes: this.probes,
         isAwkward: (location) => history.awkwardAccesses.has(location),
         trustsStack: core.memory.direct.write.regions.length > 0 && !history.awkwardStacks.has(plan.root),
         literal: (address) => {

@@ -1,8 +1,10 @@
 /** A bare processor, without an image or a host. */
 import { Processor, type Policy } from "../../glue/machine/processor.js";
+import { Recorder } from "../../glue/profile/recorder.js";
 import { isMProfile } from "../../iss/architecture.js";
 import { hex32 } from "../../iss/bits.js";
 import { Core } from "../../iss/core.js";
+import type { SymbolTable } from "../../iss/elf/symbols.js";
 import { GuestFault } from "../../iss/errors.js";
 import { Slot } from "../../iss/memory/layout.js";
 import { TargetMemory } from "../../iss/memory/memory.js";
@@ -23,11 +25,14 @@ export interface RigOptions {
   abortsOnUnmapped?: boolean;
   /** Gives the memory wait states and caches, drawn from this seed. */
   timingSeed?: number;
+  /** Gives it a recorder. */
+  symbols?: SymbolTable;
 }
 
 export class Rig {
   readonly core: Core;
   readonly processor: Processor;
+  readonly recorder: Recorder | undefined;
   private readonly trace: (() => unknown) | undefined;
 
   constructor({
@@ -38,6 +43,7 @@ export class Rig {
     memory,
     abortsOnUnmapped = true,
     timingSeed,
+    symbols,
   }: RigOptions) {
     if (timingSeed === undefined) this.core = new Core(memory ?? new TargetMemory(windowsAround(ram)), cpuNamed(cpu));
     else ({ core: this.core, trace: this.trace } = timedCore(ram, timingSeed, cpu));
@@ -48,6 +54,7 @@ export class Rig {
       abortsOnUnmapped,
       hotRuns,
     });
+    this.core.observer = this.recorder = symbols && new Recorder(this.core, symbols, this.processor.calls);
     this.processor.configure(policy, new Map());
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { GanttRecorder } from "../../tools/schedule/gantt-recorder.js";
 import { ResponseLog } from "../../tools/schedule/response-error.js";
-import { TraceWriter } from "../../tools/trace/trace-writer.js";
+import { TraceWriter } from "../../glue/trace/trace-writer.js";
 import { Workplace } from "./tandem.js";
 
 /** Job N runs for 4 ns from 10 N. */

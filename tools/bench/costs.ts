@@ -1,4 +1,4 @@
-/** The rows that need no other simulator: what starting, polling and running longer cost. */
+/** The rows that need no other simulator: what starting, polling, running longer and profiling cost. */
 import { InputError } from "../../glue/index.js";
 import { formatCount, formatSeconds, formatSpeedup } from "../output/format.js";
 import { tell } from "../output/streams.js";
@@ -89,6 +89,33 @@ export const tenfold: Target = {
         Tandem: formatSeconds(seconds),
         Memory: formatMegabytes(peakBytes),
       })),
+    };
+  },
+};
+
+export const profile: Target = {
+  work: "A profile",
+  target: "At most 2 times the time of a plain run",
+  measure(bench) {
+    const results = sampleOf(bench.guests).map((guest) => {
+      tell(`profiling ${guest.name}`);
+      const args = ["--", String(bench.repeatsFor(guest))];
+      const runCommand = (command: string) => () =>
+        runProcess(process.execPath, [...tandemCommand(guest, [], command), ...args], `Tandem on ${guest.name}`);
+      const [plain, profiled] = inTurns(bench.runs, runCommand("run"), runCommand("profile")).map(medianSeconds);
+      const row = {
+        Image: plainText(guest.name),
+        "`run`": formatSeconds(plain),
+        "`profile`": formatSeconds(profiled),
+        Time: formatSpeedup(profiled / plain),
+      };
+      return { time: profiled / plain, row };
+    });
+    const most = Math.max(...results.map(({ time }) => time));
+    return {
+      measured: `at most ${formatSpeedup(most)} the time`,
+      met: most <= 2,
+      details: results.map(({ row }) => row),
     };
   },
 };

@@ -8,7 +8,7 @@ import { tell } from "../output/streams.js";
 import { runStudy, type StudySettings } from "../study/command.js";
 import { markdownTable, plainText, type Row } from "../study/markdown.js";
 import { classic, cortexM, large, short } from "./against-qemu.js";
-import { hello, polling, tenfold } from "./costs.js";
+import { hello, polling, profile, tenfold } from "./costs.js";
 import { bundledGuest, type Guest, readGuest } from "./guests.js";
 import { hostCompiled } from "./host-compiled.js";
 import { interpreter, rp2040js } from "./interpreter.js";
@@ -17,7 +17,19 @@ import { Missing } from "./processes.js";
 import { rtos } from "./rtos.js";
 import type { Target } from "./target.js";
 
-const TARGETS = { classic, "cortex-m": cortexM, large, rtos, short, hello, interpreter, rp2040js, polling, tenfold };
+const TARGETS = {
+  classic,
+  "cortex-m": cortexM,
+  large,
+  rtos,
+  short,
+  hello,
+  interpreter,
+  rp2040js,
+  polling,
+  tenfold,
+  profile,
+};
 const OWN_IMAGES = ["arm", "thumb", "m0", "m3", "m4f"].map((target) => `bench.${target}`);
 const SMALL_DIVISOR = 10;
 

@@ -52,8 +52,8 @@ export function runTandem(guest: Guest, args: (string | number)[], given: Tandem
 }
 
 /** What Node is given. */
-export function tandemCommand({ path }: Guest, options: string[] = []): string[] {
-  return [projectFile("bin/tandem.js"), "run", path, "--quiet", ...options];
+export function tandemCommand({ path }: Guest, options: string[] = [], command = "run"): string[] {
+  return [projectFile("bin/tandem.js"), command, path, "--quiet", ...options];
 }
 
 export function reportOf(folder: string, guest: Guest, args: (string | number)[], given: TandemOptions): RunReport {

@@ -30,7 +30,7 @@ Examples:
   tandem profile app.elf --platform board.yaml --candidates c.json
   tandem run app.elf --platform board.yaml --sync adaptive:candidates=c.json`;
 
-type ProfileFlags = Flags & { top: number; callerFilter: boolean };
+type ProfileFlags = Flags & { top: number; core?: string; callerFilter: boolean };
 
 export function define(command: Command): void {
   command.description("show the calls and cycles of each function").addHelpText("after", HELP_END);
@@ -38,6 +38,7 @@ export function define(command: Command): void {
   addRunOptions(command, "save the profile");
   addThreadOptions(command);
   command.addOption(valueOption("--top <count>", "how many functions the table shows", parseCount).default(30));
+  command.option("--core <name>", "on a platform; default: the first core that runs the image");
   command
     .optionsGroup("Adaptive synchronisation:")
     .option("--candidates <file>", `rank functions for --sync adaptive and save them; default sync: ${CANDIDATES_SYNC}`)
@@ -49,7 +50,6 @@ async function run(image: string, args: string[], flags: ProfileFlags): Promise<
   const job = await readJob(image, args, flags);
   shareAmongThreads(job, flags);
   job.load.profile = true;
-  job.pick = { native: "none" };
   if (job.saveCandidates) {
     if (flags.platform === undefined) throw new InputError("--candidates needs --platform");
     job.load.sync ??= CANDIDATES_SYNC;
@@ -61,7 +61,7 @@ async function run(image: string, args: string[], flags: ProfileFlags): Promise<
   let candidates: Candidates | undefined;
   const profile = await runGuest(job, terminal, (_, simulator) => {
     if (job.saveCandidates) candidates = simulator.candidates({ callerFilter: flags.callerFilter });
-    return simulator.profile();
+    return simulator.profile({ core: flags.core });
   });
   try {
     if (candidates) job.saveCandidates?.(candidates);

@@ -20,6 +20,7 @@ export async function runGuest<Result extends RunReport | Profile>(
   const report = await simulator
     .run({ ...job.limits, stopOnSigint: true, onProgress: terminal.onProgress })
     .finally(() => terminal.endProgress());
+  simulator.endTraces();
   process.exitCode = report.exitCode;
   const result = resultOf(report, simulator);
   try {

@@ -16,7 +16,7 @@ import { listInputFiles } from "../schedule/input-files.js";
 import { traceSchedule } from "../schedule/trace.js";
 import type { Settings } from "../sweep/setup.js";
 import type { Variation } from "../sweep/targets.js";
-import { TraceWriter } from "../trace/trace-writer.js";
+import { TraceWriter } from "../../glue/trace/trace-writer.js";
 import { GuestConsole } from "./guest-console.js";
 import { catchStopSignals } from "./interruption.js";
 import type { Flags } from "./options.js";

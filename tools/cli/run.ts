@@ -10,6 +10,7 @@ import {
   shareAmongThreads,
 } from "./options.js";
 import { runGuest } from "./run-guest.js";
+import { addTraceOptions, type TraceFlags, withTraces } from "./traces.js";
 
 const NATIVE_HELP =
   "auto (the default: hot code, with exact results), none, all, or a list of names, wildcards and addresses";
@@ -23,6 +24,7 @@ Examples:
   tandem run app.elf --clock 48MHz --max-cycles 1e9 --report run.json
   tandem run app.elf --platform realview-eb
   tandem run app.elf --platform board.yaml --set bus.clock=25MHz --sync quantum:1ms
+  tandem run app.elf --trace app.txt --trace-functions dct --trace-cycles 1e6:2e6
   tandem run app.elf --native 'dct,huff*'
   tandem run app.elf --impl stages.ts --timing dct=fixed:5000
   tandem run app.elf --impl stages.c --cflags '-Iinclude -DNDEBUG' --verify
@@ -35,9 +37,10 @@ export function define(command: Command): void {
   command.option("--save-fit <file>", "save what fitted timing has measured, for --timing fitted:FILE");
   addRunOptions(command, "write the results");
   addThreadOptions(command);
-  command.action(async (image: string, args: string[], flags: Flags) => {
+  addTraceOptions(command);
+  command.action(async (image: string, args: string[], flags: Flags & TraceFlags) => {
     const job = await readJob(image, args, flags);
     shareAmongThreads(job, flags);
-    await runGuest(job, new GuestConsole(job.quiet), (report) => report);
+    await withTraces(job, flags, () => runGuest(job, new GuestConsole(job.quiet), (report) => report));
   });
 }

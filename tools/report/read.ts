@@ -1,7 +1,7 @@
 /** Reads saved reports. Keys that are not known here are kept. */
 import { z } from "zod";
 import { imageSchema, readJsonFile } from "../../glue/json-file.js";
-import { profileSchema } from "../../glue/profile-file.js";
+import { profileSchema } from "../../glue/profile/file.js";
 import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";

@@ -1,4 +1,4 @@
-import type { TraceWriter, Track } from "../trace/trace-writer.js";
+import type { TraceWriter, Track } from "../../glue/trace/trace-writer.js";
 import type { Observer } from "./events.js";
 
 /** What each core does, when each task executes, and each job from its release to its end. */

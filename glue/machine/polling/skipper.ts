@@ -98,8 +98,9 @@ export class PollSkipper {
     const lapsLeft = maxLaps - (core.instructions - startInstructions) / lap.instructions;
     const periodsLeft = Math.min((untilCycles - 1 - core.cycles) / period.cycles, lapsLeft / period.laps);
     const settlingPeriods = Math.ceil(settlingLaps / period.laps);
-    const periods = Math.floor(periodsLeft) - settlingPeriods;
-    if (periods <= 0) return 0;
+    // An observer is shown one more period.
+    const periods = Math.floor(periodsLeft) - settlingPeriods - Number(core.observer !== undefined);
+    if (periods <= 0 || core.observer?.repeat(() => this.runPeriod(proof, period), periods) === false) return 0;
     const laps = periods * period.laps;
     core.cycles += periods * period.cycles;
     // A lap's last instruction may take no time.
@@ -134,6 +135,12 @@ export class PollSkipper {
       if (polling?.cacheLookUps() !== lookUps) starts = [];
     }
     return undefined;
+  }
+
+  private runPeriod(proof: Proof, { laps, cycles }: Period): boolean {
+    const endCycles = this.core.cycles + cycles;
+    for (let lap = 0; lap < laps; lap++) if (!this.runLap(proof)) return false;
+    return this.core.cycles === endCycles;
   }
 
   private runLap({ lap, untilCycles }: Proof): boolean {

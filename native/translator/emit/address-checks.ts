@@ -5,7 +5,7 @@ import type { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
-import { directFlag, emitAdmitIf, subtractFromCounter, type Access } from "./memory-timing.js";
+import { directFlag, emitAdmitIf, type Access } from "./memory-timing.js";
 import { covers, needOf, widened } from "./shared-checks.js";
 import type { Range } from "./state.js";
 
@@ -91,7 +91,7 @@ function payIfUnaligned(emitter: Emitter, access: Access): void {
     0,
   );
   code.get(Local.counter).i32(bytePerOffset).get(Local.address).with(Op.shl, 3).op(Op.shrU).with(Op.and, 0xff);
-  subtractFromCounter(emitter);
+  emitter.subtractFromCounter(emitter.instruction!);
   code.end();
   emitter.mayOverspend = true;
 }

@@ -81,12 +81,13 @@ export class Edges {
       this.arrivals.set(node, emitter.state);
       return;
     }
+    emitter.probes?.countCharges();
     const kept = agreed ? agreed.resident : live;
     emitter.flush(~kept & observed);
     emitter.load(agreed?.dirty ?? 0);
     evaluateFlags(emitter, kept >> FLAGS_SHIFT);
     if (agreed) {
-      emitter.settleCounter(agreed.cycles, agreed.instructions);
+      emitter.settleCounterTo(agreed);
       agreed.meet(emitter.state);
       return;
     }

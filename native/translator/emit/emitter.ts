@@ -4,8 +4,10 @@ import { PC, type Instruction, type Location } from "../../../iss/instruction.js
 import { ALL_RESOURCES, FLAGS, FLAGS_SHIFT, type ResourceMask } from "../../../iss/usage.js";
 import { Code } from "../../wasm/code.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
-import { counterValue, exitCode, Local } from "../abi.js";
+import { COUNTER_SHIFT, counterValue, exitCode, Local } from "../abi.js";
+import type { Charge, Probes } from "../probes.js";
 import { loadFlags, storeFlags } from "./flags.js";
+import { ProbeWriter } from "./probes.js";
 import { State } from "./state.js";
 
 /**
@@ -22,10 +24,13 @@ export interface ExitSite {
   itState: number;
   cycles: number;
   instructions: number;
+  charges: Charge | undefined;
 }
 
 export interface EmitRules {
   regionSlot: number;
+  /** If the core is observed. */
+  probes: Probes | undefined;
   /** Whether the accesses of the instruction have often needed the interpreter, and so get the slower, complete code. */
   isAwkward(location: Location): boolean;
   /** Whether one check of SP may cover the accesses near it. */
@@ -38,6 +43,7 @@ export interface EmitRules {
 export class Emitter {
   readonly code = new Code();
   readonly sites: ExitSite[] = [];
+  readonly probes: ProbeWriter | undefined;
   state = new State();
   /** That of the node being written. */
   marginCycles = 0;
@@ -49,7 +55,9 @@ export class Emitter {
   constructor(
     readonly core: Core,
     readonly rules: EmitRules,
-  ) {}
+  ) {
+    this.probes = rules.probes && new ProbeWriter(this, rules.probes);
+  }
 
   stateAddress(slot: number): number {
     return this.core.stateAddress + 4 * slot;
@@ -113,8 +121,34 @@ export class Emitter {
     this.state.dirty &= ~stale;
   }
 
+  /** Notes cycles that are known while translating. */
+  spend(instruction: Instruction, cycles: number, runs = 0): void {
+    this.state.cycles += cycles;
+    this.state.instructions += runs;
+    this.probes?.charge(instruction, cycles, runs);
+  }
+
+  /** Takes the counter and the cycles from the stack. */
+  subtractFromCounter(instruction: Instruction, { mayBeWithheld = false } = {}): void {
+    this.probes?.countCycles(instruction, { mayBeWithheld });
+    this.code.op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).op(Op.sub64).set(Local.counter);
+  }
+
+  pushCyclesLeft(): void {
+    this.code.get(Local.counter).i64(COUNTER_SHIFT).op(Op.shrU64).op(Op.wrap).with(Op.sub, this.state.cycles);
+  }
+
+  /** Counts all that has been spent. */
+  settleCounter(): void {
+    this.probes?.countCharges();
+    this.settleCounterTo({ cycles: 0, instructions: 0 });
+  }
+
   /** Takes from the counter all that has been spent, except what is to stay owed. */
-  settleCounter(owedCycles = 0, owedInstructions = 0): void {
+  settleCounterTo({
+    cycles: owedCycles,
+    instructions: owedInstructions,
+  }: Pick<State, "cycles" | "instructions">): void {
     const amount = counterValue(this.state.cycles - owedCycles, this.state.instructions - owedInstructions);
     if (amount !== 0) this.code.get(Local.counter).i64(amount).op(Op.sub64).set(Local.counter);
     this.state.cycles = owedCycles;
@@ -151,6 +185,7 @@ export class Emitter {
       itState: (location === instruction?.next ? instruction.nextItState : instruction?.itState) ?? 0,
       cycles: this.state.cycles,
       instructions: this.state.instructions,
+      charges: this.state.charges,
     });
     this.code.get(Local.counter).i32(exitCode(this.rules.regionSlot, site - 1));
     this.code.op(Op.return);

@@ -1,5 +1,5 @@
 /** Instructions and costs that are given as terms. */
-import type { Formula } from "../../../iss/instruction.js";
+import type { Formula, Instruction } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
 import { fold, type Operator, type Term } from "../../../iss/term.js";
 import type { Code } from "../../wasm/code.js";
@@ -19,11 +19,12 @@ export function emitFormula(emitter: Emitter, action: Formula): void {
 }
 
 /** Gives back the cycles that early termination saves. It comes before the instruction, which may overwrite its operands. */
-export function emitSavedCycles(emitter: Emitter, saved: Term): void {
+export function emitSavedCycles(emitter: Emitter, instruction: Instruction, saved: Term): void {
   const constant = fold(saved, (word) => emitter.constant(word));
-  if (constant !== undefined) return void (emitter.state.cycles -= constant);
+  if (constant !== undefined) return emitter.spend(instruction, -constant);
   emitter.code.get(Local.counter);
   pushTerm(emitter, saved);
+  emitter.probes?.countCycles(instruction, { saved: true });
   emitter.code.with(Op.shl, COUNTER_SHIFT).op(Op.extendU).op(Op.add64).set(Local.counter);
 }
 

@@ -33,9 +33,8 @@ export function emitInstruction(emitter: Emitter, instruction: Instruction): voi
   countSkipped(emitter, instruction);
 }
 
-export function countSkipped({ state, core }: Emitter, instruction: Instruction): void {
-  state.cycles += core.priceOf(instruction).skippedCycles;
-  state.instructions++;
+export function countSkipped(emitter: Emitter, instruction: Instruction): void {
+  emitter.spend(instruction, emitter.core.priceOf(instruction).skippedCycles, 1);
 }
 
 function emitStraight(emitter: Emitter, instruction: Instruction): void {
@@ -52,12 +51,11 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
   emitter.state.constants[PC] = instruction.pcValue;
   emitter.mayOverspend = false;
   emitGuards(emitter, instruction);
-  if (cost.saved !== undefined) emitSavedCycles(emitter, cost.saved);
+  if (cost.saved !== undefined) emitSavedCycles(emitter, instruction, cost.saved);
   emitAction(emitter, instruction);
 
   const { state } = emitter;
-  state.cycles += cycles;
-  state.instructions++;
+  emitter.spend(instruction, cycles, 1);
   state.checked.forEach((checked, register) => {
     if (!checked || !(instruction.usage.writes & (1 << register))) return;
     const bytes = constantAdjustmentBytes(action, register);
@@ -67,6 +65,7 @@ export function emitExecuted(emitter: Emitter, instruction: Instruction): void {
     const bytes = stackAdjustmentBytes(action);
     const { low, high } = state.stackDriftBytes;
     state.stackDriftBytes = bytes === undefined ? UNCHECKED : { low: low + bytes, high: high + bytes };
+    emitter.probes?.logStackPointer(instruction);
   }
 }
 
@@ -97,7 +96,8 @@ function emitGuarded(emitter: Emitter, instruction: Instruction): void {
   emitStraight(emitter, instruction);
   emitter.flush(writes & ~skipped.resident);
   evaluateFlags(emitter, flags & (skipped.resident >> FLAGS_SHIFT));
-  emitter.settleCounter(skipped.cycles, skipped.instructions);
+  emitter.probes?.countExecution(skipped.charges!);
+  emitter.settleCounterTo(skipped);
   emitter.code.end();
 
   skipped.meet(emitter.state);

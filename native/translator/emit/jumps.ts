@@ -33,7 +33,10 @@ export class Jumps {
   emitNode({ instructions, location, straight, jump }: Node, scope: Scope): void {
     const { emitter } = this;
     const last = instructions.at(-1);
-    for (const instruction of instructions) if (!jump || instruction !== last) emitInstruction(emitter, instruction);
+    for (const instruction of jump ? instructions.slice(0, -1) : instructions) {
+      emitInstruction(emitter, instruction);
+      emitter.probes?.logFallThrough(instruction);
+    }
     emitter.instruction = last;
     if (jump) emitFetch(emitter, last!.location);
     if (jump && last!.condition === Condition.always) return this.emitJump(last!, jump, scope);
@@ -41,6 +44,7 @@ export class Jumps {
       pushCondition(emitter, last!.condition);
       emitter.divert(() => this.emitJump(last!, jump, scope));
       countSkipped(emitter, last!);
+      emitter.probes?.logFallThrough(last!);
     }
     emitter.instruction = straight ? undefined : last;
     if (straight) this.go(straight, scope);
@@ -53,7 +57,8 @@ export class Jumps {
     emitExecuted(emitter, instruction);
     emitter.instruction = undefined;
     const known = this.locateDestination(instruction);
-    emitRefillWaits(emitter, known);
+    emitRefillWaits(emitter, instruction, known);
+    emitter.probes?.logJump(instruction, known);
     if (emitter.mayOverspend) {
       emitter.pushIsShortOf(emitter.marginCycles);
       emitter.divert(() => this.exitToDestination("jumped", instruction));

@@ -10,7 +10,7 @@ import {
 } from "../../../iss/memory/access.js";
 import { Area, PAGE_BITS, PageFlag, Slot } from "../../../iss/memory/layout.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
-import { COUNTER_SHIFT, Import, Local } from "../abi.js";
+import { Import, Local } from "../abi.js";
 import type { Emitter } from "./emitter.js";
 
 export interface Access {
@@ -50,7 +50,7 @@ export function emitAdmitIf(
       emitter.push(stored).access(MemoryOp.store, emitter.stateAddress(Slot.written));
     }
     code.get(Local.address).i32(description | AccessBits.translated | (lacksData ? AccessBits.lacksData : 0));
-    pushCyclesLeft(emitter);
+    emitter.pushCyclesLeft();
     code.call(Import.admit);
     payUnlessStalled(emitter, location);
   });
@@ -68,7 +68,7 @@ export function emitFetch(emitter: Emitter, location: Location): void {
   code.i32(0).access(MemoryOp.load, filter.entries.byteOffset + 4 * filterIndex(filter, location));
   code.with(Op.and, ~FilterBits.writable).with(Op.ne, state.fetchedLine).if();
   code.i32(location);
-  pushCyclesLeft(emitter);
+  emitter.pushCyclesLeft();
   code.call(Import.fetch);
   payUnlessStalled(emitter, location);
   emitter.pushIsShortOf(emitter.marginCycles);
@@ -77,28 +77,19 @@ export function emitFetch(emitter: Emitter, location: Location): void {
 }
 
 /** After a jump, whose destination is `known` or else in its local. */
-export function emitRefillWaits(emitter: Emitter, known: Location | undefined): void {
+export function emitRefillWaits(emitter: Emitter, instruction: Instruction, known: Location | undefined): void {
   const { code, core } = emitter;
   if (core.memory.maxRefillWaitCycles === 0) return;
-  if (known !== undefined) return void (emitter.state.cycles += core.memory.refillWaitCycles(known));
+  if (known !== undefined) return emitter.spend(instruction, core.memory.refillWaitCycles(known));
   code.get(Local.counter).get(Local.target).with(Op.shrU, PAGE_BITS).with(Op.shl, 1);
   code.get(Local.target).with(Op.and, 1).op(Op.or).with(Op.shl, 1);
   code.access(MemoryOp.load16U, core.memory.privateBase + Area.refillWaits);
-  subtractFromCounter(emitter);
-}
-
-function pushCyclesLeft({ code, state }: Emitter): void {
-  code.get(Local.counter).i64(COUNTER_SHIFT).op(Op.shrU64).op(Op.wrap).with(Op.sub, state.cycles);
+  emitter.subtractFromCounter(instruction);
 }
 
 function payUnlessStalled(emitter: Emitter, location: Location): void {
   emitter.code.tee(Local.amount).with(Op.eq, STALLED);
   emitter.exitIf("system", location);
   emitter.code.get(Local.counter).get(Local.amount);
-  subtractFromCounter(emitter);
-}
-
-/** Takes the counter and the cycles from the stack. */
-export function subtractFromCounter({ code }: Emitter): void {
-  code.op(Op.extendU).i64(COUNTER_SHIFT).op(Op.shl64).op(Op.sub64).set(Local.counter);
+  emitter.subtractFromCounter(emitter.instruction!, { mayBeWithheld: true });
 }

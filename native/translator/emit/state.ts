@@ -1,5 +1,6 @@
 import type { ResourceMask } from "../../../iss/usage.js";
 import { FlagForm } from "../flag-forms.js";
+import type { Charge } from "../probes.js";
 import { covers, type Checked } from "./shared-checks.js";
 
 /** What is known, while translating, about the guest's state at one point of the code. */
@@ -22,6 +23,8 @@ export class State {
   /** Spent, but not yet taken from the counter. */
   cycles = 0;
   instructions = 0;
+  /** For an observer: what has not yet been counted. */
+  charges: Charge | undefined = undefined;
 
   copy(): State {
     const copy = new State();
@@ -35,6 +38,7 @@ export class State {
     copy.isFpuReady = this.isFpuReady;
     copy.cycles = this.cycles;
     copy.instructions = this.instructions;
+    copy.charges = this.charges;
     return copy;
   }
 

@@ -17,6 +17,9 @@ test.each([
   { firstSeed: 8e6, cpu: "cortex-m3", policy: "auto", hotRuns: 4, picks: true },
   { firstSeed: 9e6, cpu: "cortex-m4", policy: "all", hotRuns: 4 },
   { firstSeed: 10e6, cpu: "cortex-m4", policy: "auto", hotRuns: 3, timed: true },
+  { firstSeed: 11e6, policy: "auto", hotRuns: 3, profiled: true },
+  { firstSeed: 12e6, policy: "all", hotRuns: 4, timed: true, profiled: true },
+  { firstSeed: 13e6, cpu: "cortex-m4", policy: "auto", hotRuns: 3, timed: true, profiled: true },
 ] as const)(
   "random programs leave the interpreter's state at every stop: %j",
   ({ firstSeed, ...challenger }) => {

@@ -3,14 +3,18 @@ import { isDeepStrictEqual } from "node:util";
 import type { Disassembler } from "../../../glue/disassembler.js";
 import { MeanEstimator } from "../../../glue/picks/estimators.js";
 import { TrackedFunction } from "../../../glue/picks/call-tracker.js";
+import type { Guest } from "../../../glue/machine/guest.js";
+import { buildProfile } from "../../../glue/profile/build.js";
 import { hex32 } from "../../../iss/bits.js";
 import { isMProfile } from "../../../iss/architecture.js";
 import { cpuNamed } from "../../../iss/cpus.js";
 import type { MProfile } from "../../../iss/m-profile/m-profile.js";
 import { Slot } from "../../../iss/memory/layout.js";
-import type { FunctionSymbol } from "../../../iss/elf/symbols.js";
+import { SpanIndex } from "../../../iss/elf/spans.js";
+import type { FunctionSymbol, SymbolTable } from "../../../iss/elf/symbols.js";
 import { LR, SP } from "../../../iss/instruction.js";
 import { Mode } from "../../../iss/registers.js";
+import { expectConsistent } from "../profiles.js";
 import { Random } from "../random.js";
 import { Rig, type RigOptions } from "../rig.js";
 import { cortexStart } from "./cortex-start.js";
@@ -26,6 +30,8 @@ export interface Challenger extends Pick<RigOptions, "policy" | "hotRuns" | "cpu
   picks?: boolean;
   /** With wait states, caches and devices. */
   timed?: boolean;
+  /** Compares their profiles too. */
+  profiled?: boolean;
 }
 
 export class Duel {
@@ -48,6 +54,7 @@ export class Duel {
       cpu: challenger.cpu,
       abortsOnUnmapped: random.chance(0.8),
       timingSeed: challenger.timed ? seed : undefined,
+      symbols: challenger.profiled ? this.symbols() : undefined,
     };
     this.rigs = [new Rig({ ...options, policy: "none" }), new Rig({ ...options, ...challenger })];
 
@@ -72,6 +79,27 @@ export class Duel {
         if (!this.advance(1 + random.below(random.pick([20, 100, 400, 400, 3000])))) break;
       }
     }
+  }
+
+  /** Functions start at the routines, and at a few other blocks, so that code also runs and jumps into others. */
+  private symbols() {
+    const { random, world, program } = this;
+    const starts = program.routines.flatMap(({ entry, blocks }) => [entry, ...blocks.filter(() => random.chance(0.1))]);
+    const addresses = [...new Set(starts.map(({ location }) => (location & ~1) >>> 0))].sort((a, b) => a - b);
+    const functions = addresses.map((address, index) => {
+      const sizeBytes = (addresses[index + 1] ?? world.codeAddress + world.codeBytes) - address;
+      return { name: hex32(address), address, sizeBytes };
+    });
+    const index = new SpanIndex(functions.filter(() => random.chance(0.9)));
+    // As data, the code is not read for copies of SP. What it holds would depend on when an engine first gets there.
+    return { functions: index.sorted, functionAt: (at) => index.at(at), contentAt: () => "data" } as SymbolTable;
+  }
+
+  private profileOf({ processor, recorder }: Rig) {
+    if (!recorder) return {};
+    const profile = buildProfile({ processor, identify: () => ({}) } as Guest, recorder);
+    expectConsistent(profile);
+    return Object.fromEntries(Object.entries(profile).map(([key, value]) => [`profile.${key}`, JSON.stringify(value)]));
   }
 
   private pick({ policy }: Challenger) {
@@ -147,7 +175,7 @@ export class Duel {
     const before = this.rigs[0].state();
     const [expected, actual] = this.rigs.map((rig) => {
       try {
-        return { stop: rig.run(budgetCycles), ...rig.state(), ...this.totalsOf(rig) };
+        return { stop: rig.run(budgetCycles), ...rig.state(), ...this.totalsOf(rig), ...this.profileOf(rig) };
       } catch (error) {
         return { stop: (error as Error).stack };
       }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { ImageIdentity, Profile } from "./api.js";
-import { imageSchema, readJsonFile, requireSameBuild } from "./json-file.js";
+import type { ImageIdentity, Profile } from "../api.js";
+import { imageSchema, readJsonFile, requireSameBuild } from "../json-file.js";
 
 const count = z.int().nonnegative();
 export const profileSchema = z.object({
@@ -19,6 +19,12 @@ export const profileSchema = z.object({
       totalCycles: count,
     }),
   ),
+  // Early profiles have only the functions.
+  paths: z.array(z.object({ function: count, parent: z.int().min(-1), calls: count, selfCycles: count })).default([]),
+  pathsTruncated: z.literal(true).optional(),
+  arcs: z.array(z.object({ caller: count, callee: count, calls: count, cycles: count })).default([]),
+  code: z.array(z.object({ address: count, function: count, runs: count, cycles: count })).default([]),
+  stacks: z.array(z.object({ top: count, peakBytes: count, callChain: z.array(z.string()) })).default([]),
 }) satisfies z.ZodType<Profile>;
 
 export function readProfile(path: string, image: ImageIdentity): Profile {

@@ -1,0 +1,56 @@
+/** What the engines tell someone who follows a core's control flow. Being observed changes no simulated result. */
+import type { Instruction, Location } from "./instruction.js";
+
+/** Of the instruction at one address. */
+export interface Tally {
+  runs: number;
+  cycles: number;
+}
+
+/** What an observer keeps for a decoded instruction. */
+export interface Site {
+  readonly tally: Tally;
+  /** Whether going straight on from it must be told as a jump. */
+  readonly endsFunction: boolean;
+}
+
+export interface Span {
+  readonly address: number;
+  readonly sizeBytes: number;
+}
+
+/**
+ * The interpreter announces each instruction, and the observer works out what the one before did. Translated code adds
+ * to the tallies itself, and tells only of the jumps and stack pointers that matter.
+ */
+export interface Observer {
+  siteOf(instruction: Instruction): Site;
+  /** `cycles` and `instructions` are the core's totals. An instruction that stalls or faults may begin again. */
+  begin(site: Site, cycles: number, instructions: number): void;
+  /** Catches up with the core. No engine may be running. */
+  settle(): void;
+  /** The core is about to leave the running code for a handler, and to come back later. */
+  interrupt(): void;
+  /** The core stands at a handler's start. The time since the observer last settled is the handler's. */
+  enterHandler(): void;
+
+  /** For how many cycles from now code may be translated or skipped. After that, every instruction must be announced. */
+  readonly unwatchedCycles: number;
+  /** Whether there are instructions that must always be announced, and whether this is one. */
+  readonly isSelective: boolean;
+  watches(instruction: Instruction): boolean;
+  /** Where the jump can go without being told. */
+  quietTargets(site: Site): Span;
+  /** Before translated code runs. Returns the values of SP that need not be told, or nothing if nothing need be. */
+  beginNative(): Span | undefined;
+  /** `cycles` is the time after the jump. It `links` if LR holds the address that follows it. */
+  noteJump(site: Site, cycles: number, target: Location, stackPointer: number, links: boolean): void;
+  noteStackPointer(site: Site, stackPointer: number): void;
+  endNative(): void;
+
+  /**
+   * Calls `interpret`, and counts all that it does `times` more, for a caller that then moves the core on as far.
+   * Returns false, and counts nothing more, if `interpret` does or if the repeats cannot be left out.
+   */
+  repeat(interpret: () => boolean, times: number): boolean;
+}
