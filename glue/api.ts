@@ -173,6 +173,16 @@ export interface Profile {
   format: 1;
   kind: "profile";
   image: ImageIdentity;
+  /**
+   * As in the latest run's report; before any run, they are missing. As for a run, only the command's file adds `args` and
+   * `settings`. A profile's cycles are never estimated.
+   */
+  outcome?: Outcome;
+  exitCode?: number;
+  cpu?: string;
+  /** The names of the platform and of the core that this is about. */
+  platform?: string;
+  core?: string;
   cycles: number;
   instructions: number;
   /** Most self cycles first. */

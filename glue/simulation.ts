@@ -87,6 +87,7 @@ export class Simulation extends GuestState implements Simulator {
   private hasEquivalents = false;
   private hostSeconds = 0;
   private finalReport: RunReport | undefined;
+  private latestReport: RunReport | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -123,6 +124,7 @@ export class Simulation extends GuestState implements Simulator {
       const ending = await this.runner.run();
       this.hostSeconds += this.runner.hostSeconds;
       const report = await this.report(ending);
+      if (this.options.profile) this.latestReport = structuredClone(report);
       if (ending.resumable) return report;
       this.finalReport = structuredClone(report);
       machine.endTraces?.();
@@ -149,7 +151,7 @@ export class Simulation extends GuestState implements Simulator {
     const guest = core === undefined ? this.guest : this.guestNamed(core);
     if (!guest.recorder) throw new InputError("load the image with the option `profile` to get a profile");
     this.requireIdle();
-    return buildProfile(guest, guest.recorder);
+    return buildProfile(guest, guest.recorder, this.latestReport);
   }
 
   endTraces(): void {

@@ -1,11 +1,11 @@
 /** Turns what a recorder has into a profile. Everything is sorted, so the engines that ran leave no trace in it. */
-import type { Profile, ProfileEntry } from "../api.js";
+import type { Profile, ProfileEntry, RunReport } from "../api.js";
 import type { Guest } from "../machine/guest.js";
 import type { CallPaths, Path } from "./call-paths.js";
 import type { Recorder } from "./recorder.js";
 import type { Routine } from "./sites.js";
 
-export function buildProfile(guest: Guest, recorder: Recorder): Profile {
+export function buildProfile(guest: Guest, recorder: Recorder, report: RunReport | undefined): Profile {
   const { cycles, core, translator } = guest.processor;
   const { paths, stacks } = recorder.calls;
   recorder.settle();
@@ -21,6 +21,7 @@ export function buildProfile(guest: Guest, recorder: Recorder): Profile {
     format: 1,
     kind: "profile",
     image: guest.identify(),
+    ...(report && describeRun(report, guest)),
     cycles,
     instructions: core.instructions,
     functions: entries.map(([, entry]) => entry),
@@ -35,6 +36,15 @@ export function buildProfile(guest: Guest, recorder: Recorder): Profile {
       .filter(({ deepestPath }) => deepestPath !== undefined)
       .map(({ top, low, deepestPath }) => ({ top, peakBytes: top - low, callChain: chainOf(deepestPath!) }))
       .sort((a, b) => b.top - a.top),
+  };
+}
+
+function describeRun({ outcome, exitCode, platform }: RunReport, guest: Guest): Partial<Profile> {
+  return {
+    outcome,
+    exitCode,
+    cpu: guest.setup.program.cpu,
+    ...(platform && { platform: platform.name, core: guest.setup.name }),
   };
 }
 
