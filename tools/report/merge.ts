@@ -18,7 +18,8 @@ type Subject = [difference: string, valueOf: (report: ImageReport) => string | u
 const SUBJECTS: Subject[] = [
   ["builds of the image", ({ image }) => image?.sha256],
   ["guest arguments", ({ args }) => args && JSON.stringify(args)],
-  ["cores", (report) => (report.kind === "profile" ? undefined : report.cpu)],
+  // A platform's cores may differ, and a profile is of just one.
+  ["cores", (report) => (report.kind === "profile" && report.platform !== undefined ? undefined : report.cpu)],
 ];
 
 /** Without `maxErrorPercent`, the bound is that of the last sweep that has one. */

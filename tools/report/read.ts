@@ -1,7 +1,7 @@
 /** Reads saved reports. Keys that are not known here are kept. */
 import { z } from "zod";
 import { imageSchema, readJsonFile } from "../../glue/json-file.js";
-import { profileSchema } from "../../glue/profile/file.js";
+import { outcomeSchema, profileSchema as profile } from "../../glue/profile/file.js";
 import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
@@ -66,7 +66,7 @@ const run = z.looseObject({
   image: imageSchema,
   cpu: z.string(),
   clockHz: z.number().positive(),
-  outcome: z.enum(["exited", "fault", "cycle-limit", "timeout", "interrupted"]),
+  outcome: outcomeSchema,
   exitCode: z.int(),
   cycles: count,
   instructions: count,
@@ -82,8 +82,6 @@ const run = z.looseObject({
   settings: settings.optional(),
   args: strings.optional(),
 });
-
-const profile = profileSchema.extend({ args: strings.optional(), settings: settings.optional() }).loose();
 
 const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile, schedule, scheduleSweep])).min(1);
 const collection = z.object({ format, kind: z.literal("collection"), reports });
