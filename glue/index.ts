@@ -1,11 +1,13 @@
 /** The library. Whatever is exported here is a promise to its users. */
-import type { LoadOptions, Simulator } from "./api.js";
+import type { LoadOptions, Profile, RunReport, Simulator } from "./api.js";
+import type { CompareOptions, Comparison } from "./budget-api.js";
 import type { ScheduleOptions, ScheduleReport } from "./schedule-api.js";
 import type { TaskSetSpec } from "./schedule/file/spec.js";
 import { loadSimulation } from "./simulation.js";
 
 export { InputError } from "../iss/errors.js";
 export type * from "./api.js";
+export type * from "./budget-api.js";
 export type * from "./schedule-api.js";
 export type { TaskSetSpec };
 
@@ -21,4 +23,17 @@ export async function schedule(source: string | TaskSetSpec, options: ScheduleOp
     import("./schedule/run.js"),
   ]);
   return runTaskSet(await readTaskSet(source, options.settings), options);
+}
+
+/** Sets a run's cycles against a baseline's. Each is a profile or a run's report, or the path of a saved one. */
+export async function compare(
+  baseline: string | Profile | RunReport,
+  current: string | Profile | RunReport,
+  options: CompareOptions = {},
+): Promise<Comparison> {
+  const [{ readComparable }, { compareReports }] = await Promise.all([
+    import("./budgets/measurement.js"),
+    import("./budgets/compare.js"),
+  ]);
+  return compareReports(readComparable(baseline, "the baseline"), readComparable(current, "the current run"), options);
 }

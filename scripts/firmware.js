@@ -34,6 +34,7 @@ const WORKLOADS = ["bench/numbers.c", "bench/search.c", "bench/structures.c"];
 /** `sources` are files, or folders whose headers can then be included too. The default is the folder `name`. */
 const PROGRAMS = [
   { name: "hello", targets: [...ARM7, "m0"] },
+  { name: "starter", targets: ["arm"], file: "starter/app.elf" },
   { name: "jpeg", targets: [...ARM7, "v5te", "m3", "m4f"] },
   { name: "image" },
   { name: "yuv" },
@@ -55,11 +56,18 @@ const PROGRAMS = [
   { name: "matrix", base: "board" },
   { name: "cellphone", base: "board", sources: ["cellphone", ...RTOS, ...JPEG_STAGES], targets: ["arm"] },
 ];
-const IMAGES = PROGRAMS.flatMap(({ name, base = "hosted", sources = [name], targets = ARM7 }) =>
+const IMAGES = PROGRAMS.flatMap(({ name, base = "hosted", sources = [name], targets = ARM7, file }) =>
   targets.map((target) => {
     const { [base]: system, variants = [], flags } = TARGETS[target];
     const paths = [...sources, ...system.sources, "runtime"];
-    return { name: `${name}.${target}`, paths, variants, flags: [`-T${system.script}`, ...flags] };
+    const image = `${name}.${target}`;
+    return {
+      name: image,
+      file: file ?? `images/${image}.elf`,
+      paths,
+      variants,
+      flags: [`-T${system.script}`, ...flags],
+    };
   }),
 );
 const FLAGS = [
@@ -118,7 +126,7 @@ function buildImage(image, scratch) {
 function buildAll() {
   const scratch = mkdtempSync(join(tmpdir(), "tandem-firmware-"));
   try {
-    const images = IMAGES.map((image) => [`images/${image.name}.elf`, buildImage(image, scratch)]);
+    const images = IMAGES.map((image) => [image.file, buildImage(image, scratch)]);
     return [...images, ["jpeg/sample.bmp", drawSample()]];
   } finally {
     rmSync(scratch, { recursive: true });

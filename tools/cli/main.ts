@@ -7,24 +7,29 @@ const COMMANDS = new Map<string, () => Promise<{ define(command: Command): void 
   ["run", () => import("./run.js")],
   ["sweep", () => import("./sweep.js")],
   ["profile", () => import("./profile.js")],
+  ["compare", () => import("./compare.js")],
   ["schedule", () => import("./schedule.js")],
   ["generate", () => import("./generate.js")],
   ["report", () => import("./report.js")],
   ["functions", () => import("./functions.js")],
   ["disasm", () => import("./disasm.js")],
+  ["example", () => import("./example.js")],
 ]);
 
 const HELP_END = `
 Examples:
+  tandem example                           a starter project, in this folder
   tandem run app.elf -- input.txt          its output and its exact cycle count
   tandem profile app.elf                   where the cycles go
   tandem sweep app.elf --native dct,scan   what going native buys and costs
+  tandem compare base.json app.elf         whether the cycles have grown
   tandem schedule tasks.yaml               whether tasks meet their deadlines
   tandem report s.json --report s.html     saved results as a page with a plot
   tandem run --help                        the options of one command
 
 The exit status is the guest's, or 124 (a limit was reached), 125 (bad usage or
-input), 126 (a fault or a deadlock) or 130 (interrupted).`;
+input), 126 (a fault or a deadlock) or 130 (interrupted). A comparison that fails
+gives 1.`;
 
 await runProgram(new Command("tandem"), async (program) => {
   const first = process.argv.slice(2).find((word) => word !== "--");
