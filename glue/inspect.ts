@@ -1,7 +1,6 @@
 /** Looking at an image without running it. */
 import { hex32 } from "../iss/bits.js";
 import { defaultCpuFor } from "../iss/cpus.js";
-import type { Image } from "../iss/elf/image.js";
 import { printable } from "../iss/elf/printable.js";
 import { type FunctionSymbol, splitPatterns } from "../iss/elf/symbols.js";
 import { InputError } from "../iss/errors.js";
@@ -9,7 +8,7 @@ import type { Simulator } from "./api.js";
 import { demangle } from "./demangle.js";
 import { loadDisassembler } from "./disassembler.js";
 import { readImage } from "./image-file.js";
-import { listCode, type ListingLine } from "./listing.js";
+import { listCode, type ListingLine, selectFunctions } from "./listing.js";
 import { findWithClones, isClone, originOf } from "./picks/clones.js";
 import type { Simulation } from "./simulation.js";
 
@@ -28,7 +27,7 @@ export interface FunctionInfo {
 /** The functions that the patterns pick, or all of them, in address order. */
 export function listFunctions(file: string | Uint8Array, patterns: readonly string[] = []): FunctionInfo[] {
   const { image } = readImage(file);
-  const functions = patterns.length > 0 ? select(image, patterns) : image.symbols.functions;
+  const functions = patterns.length > 0 ? selectFunctions(image, patterns) : image.symbols.functions;
   return functions.map(({ name, aliases, address, sizeBytes, thumb }) => {
     const [shown, ...others] = aliases.map((alias) => (alias.startsWith("_Z") ? printable(demangle(alias)) : alias));
     return { name, aliases: [...new Set(others)].filter((alias) => alias !== shown), address, sizeBytes, thumb };
@@ -67,14 +66,9 @@ export async function disassemble(
   const { image } = readImage(file);
   const stretches =
     patterns.length > 0
-      ? select(image, patterns)
+      ? selectFunctions(image, patterns)
       : image.segments
           .filter(({ executable }) => executable)
           .map(({ runAddress, bytes }) => ({ address: runAddress, sizeBytes: bytes.length }));
   return listCode(image, stretches, await loadDisassembler(defaultCpuFor(image).architecture));
-}
-
-function select({ symbols }: Image, patterns: readonly string[]): FunctionSymbol[] {
-  const found = new Set(patterns.flatMap((pattern) => symbols.findFunctions(pattern)));
-  return [...found].sort((a, b) => a.address - b.address);
 }

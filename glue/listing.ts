@@ -3,6 +3,7 @@ import { hex32 } from "../iss/bits.js";
 import type { Image } from "../iss/elf/image.js";
 import type { Content } from "../iss/elf/layout.js";
 import { segmentEndAt } from "../iss/elf/segments.js";
+import type { FunctionSymbol } from "../iss/elf/symbols.js";
 import { findVectorTable } from "../iss/m-profile/vector-table.js";
 import { branchTableAfter, type BranchTable } from "./branch-table.js";
 import { asData, CONDITION, type Disassembler, type Disassembly, littleEndianHex, wordOf } from "./disassembler.js";
@@ -18,15 +19,23 @@ export interface ListingLine {
   comment?: string;
 }
 
-interface Stretch {
+export interface Stretch {
   address: number;
   sizeBytes: number;
   /** Known for a function, also one that was picked by address. */
   thumb?: boolean;
+  /** It has run, so it is code in that state whatever the symbols say. */
+  isCode?: boolean;
 }
 
 const BRANCH = new RegExp(`^(?:b(?:lx?)?${CONDITION}(?:\\.w)?|cbn?z \\w+,) #(\\w+)$`);
 const LITERAL_LOAD = new RegExp(`^v?ldr(d?)${CONDITION}(?:\\.w)? (\\w)[\\w, ]+ \\[pc(?:, #(-?)(\\w+))?\\]$`);
+
+/** The functions that the patterns pick, in address order. */
+export function selectFunctions({ symbols }: Image, patterns: readonly string[]): FunctionSymbol[] {
+  const found = new Set(patterns.flatMap((pattern) => symbols.findFunctions(pattern)));
+  return [...found].sort((a, b) => a.address - b.address);
+}
 
 export function* listCode(image: Image, stretches: readonly Stretch[], decode: Disassembler): Iterable<ListingLine> {
   for (const stretch of stretches) yield* listStretch(image, stretch, decode);
@@ -43,6 +52,7 @@ function* listStretch(image: Image, stretch: Stretch, decode: Disassembler): Ite
   let table: BranchTable | undefined;
   let itState: number | undefined;
   const contentAt = (address: number): Content => {
+    if (stretch.isCode) return stretch.thumb ? "thumb" : "arm";
     const mapped = symbols.contentAt(address);
     if (mapped) return mapped;
     if (literals.has(address - (address % 4))) return "data";

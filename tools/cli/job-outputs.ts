@@ -3,6 +3,8 @@ import { resolve } from "node:path";
 import { InputError } from "../../glue/inspect.js";
 import type { Flags, Job } from "./options.js";
 
+export type OutputFlags = Flags & { makesProfile?: boolean };
+
 export function listInputFiles(image: string, args: string[], flags: Flags): string[] {
   const { platform = [], impl = [], timing = [], sync = [], root = "." } = flags;
   return [
@@ -16,7 +18,7 @@ export function listInputFiles(image: string, args: string[], flags: Flags): str
 }
 
 export async function prepareOutputs(
-  { report: reports = [], saveFit, candidates }: Flags,
+  { report: reports = [], saveFit, candidates, makesProfile }: OutputFlags,
   inputFiles: string[],
 ): Promise<Pick<Job, "saveReport" | "saveFit" | "saveCandidates">> {
   for (const [flag, file] of Object.entries({ "--save-fit": saveFit, "--candidates": candidates })) {
@@ -27,7 +29,7 @@ export async function prepareOutputs(
   if (reports.length === 0 && saveFit === undefined && candidates === undefined) return { saveReport: () => {} };
   const { prepareJson, prepareReports } = await import("../output/report-file.js");
   return {
-    saveReport: await prepareReports(reports, inputFiles),
+    saveReport: await prepareReports(reports, inputFiles, makesProfile ? 1 : 0),
     saveFit: saveFit === undefined ? undefined : prepareJson(saveFit, "fit", inputFiles),
     saveCandidates: candidates === undefined ? undefined : prepareJson(candidates, "candidates", inputFiles),
   };

@@ -2,43 +2,50 @@ import type { Command } from "commander";
 import type { Candidates } from "../../glue/api.js";
 import { InputError } from "../../glue/inspect.js";
 import { parseCount } from "../../glue/units.js";
-import { print } from "../output/streams.js";
-import { candidatesTable, profileTable } from "../report/run-view.js";
+import { print, tell } from "../output/streams.js";
+import { type Format, FORMATS, isProfileFormat } from "../report/formats.js";
+import { candidatesTable, caveatsOf, profileTables } from "../report/profile-view.js";
 import { renderBlocks } from "../report/terminal.js";
 import { GuestConsole } from "./guest-console.js";
+import type { OutputFlags } from "./job-outputs.js";
 import {
   addGuestArguments,
   addRunOptions,
   addThreadOptions,
-  type Flags,
   readJob,
   shareAmongThreads,
   valueOption,
 } from "./options.js";
+import { formatOption, printResults } from "./result-options.js";
 import { runGuest } from "./run-guest.js";
 
 const CANDIDATES_SYNC = "quantum:10us";
 
 const HELP_END = `
-The table follows the guest's output on stdout.
+The table follows the guest's output on stdout. With another --format, the
+guest's output goes to stderr.
 Self cycles are spent in the function itself; total cycles include its callees.
+A page (.html) has a flame graph. --report also writes files for speedscope
+(*.speedscope.json) and KCachegrind (callgrind.out*, *.callgrind).
 
 Examples:
   tandem profile app.elf --top 10 -- in.bmp out.jpg
-  tandem profile app.elf --report app.profile.json
+  tandem profile app.elf --report app.profile.json --report app.html
+  tandem disasm app.elf --profile app.profile.json
   tandem run app.elf --impl stages.ts --timing profile:app.profile.json
   tandem profile app.elf --platform board.yaml --candidates c.json
   tandem run app.elf --platform board.yaml --sync adaptive:candidates=c.json`;
 
-type ProfileFlags = Flags & { top: number; core?: string; callerFilter: boolean };
+type ProfileFlags = OutputFlags & { top: number; format: Format; core?: string; callerFilter: boolean };
 
 export function define(command: Command): void {
   command.description("show the calls and cycles of each function").addHelpText("after", HELP_END);
   addGuestArguments(command);
   addRunOptions(command, "save the profile");
-  addThreadOptions(command);
-  command.addOption(valueOption("--top <count>", "how many functions the table shows", parseCount).default(30));
+  command.addOption(formatOption(FORMATS));
+  command.addOption(valueOption("--top <count>", "how many rows each table shows", parseCount).default(30));
   command.option("--core <name>", "on a platform; default: the first core that runs the image");
+  addThreadOptions(command);
   command
     .optionsGroup("Adaptive synchronisation:")
     .option("--candidates <file>", `rank functions for --sync adaptive and save them; default sync: ${CANDIDATES_SYNC}`)
@@ -47,6 +54,7 @@ export function define(command: Command): void {
 }
 
 async function run(image: string, args: string[], flags: ProfileFlags): Promise<void> {
+  flags.makesProfile = true;
   const job = await readJob(image, args, flags);
   shareAmongThreads(job, flags);
   job.load.profile = true;
@@ -58,6 +66,8 @@ async function run(image: string, args: string[], flags: ProfileFlags): Promise<
     throw new InputError("--no-caller-filter needs --candidates");
   }
   const terminal = new GuestConsole(job.quiet);
+  // The guest's output would spoil a file that is taken from stdout.
+  if (flags.format !== "table") terminal.streams.stdout = terminal.streams.stderr;
   let candidates: Candidates | undefined;
   const profile = await runGuest(job, terminal, (_, simulator) => {
     if (job.saveCandidates) candidates = simulator.candidates({ callerFilter: flags.callerFilter });
@@ -66,7 +76,12 @@ async function run(image: string, args: string[], flags: ProfileFlags): Promise<
   try {
     if (candidates) job.saveCandidates?.(candidates);
   } finally {
-    const blocks = candidates ? candidatesTable(candidates, flags.top) : profileTable(profile, flags.top);
-    print([...terminal.separatorOnStdout(), ...renderBlocks(blocks)]);
+    if (flags.format === "table") {
+      const blocks = candidates ? candidatesTable(candidates, flags.top) : profileTables(profile, flags.top);
+      print([...terminal.separatorOnStdout(), ...renderBlocks(blocks)]);
+    } else {
+      await printResults(profile, flags.format);
+      if (isProfileFormat(flags.format)) caveatsOf(profile).forEach(tell);
+    }
   }
 }

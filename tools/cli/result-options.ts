@@ -1,8 +1,8 @@
-/** The options that `sweep`, `schedule` and `report` share. */
+/** The options that `sweep`, `schedule`, `profile` and `report` share. */
 import { type Command, Option } from "commander";
 import { InputError } from "../../glue/inspect.js";
 import { print } from "../output/streams.js";
-import { type Format, FORMATS, loadRenderer } from "../report/formats.js";
+import { type Format, FORMATS, isProfileFormat, loadRenderer } from "../report/formats.js";
 import type { Saved } from "../report/saved.js";
 import { valueOption } from "./options.js";
 
@@ -12,13 +12,15 @@ export interface ResultFlags {
   format: Format;
 }
 
-export function addResultOptions(command: Command): Command {
+export function addResultOptions(command: Command, formats?: Format[]): Command {
   const maxErrorHelp = "recommend the fastest row within this cycle error, such as 1%";
-  return command.addOption(valueOption("--max-error <percent>", maxErrorHelp, parsePercent)).addOption(formatOption());
+  return command
+    .addOption(valueOption("--max-error <percent>", maxErrorHelp, parsePercent))
+    .addOption(formatOption(formats));
 }
 
-export function formatOption(): Option {
-  return new Option("--format <format>", "what goes to stdout").choices(FORMATS).default("table");
+export function formatOption(formats: Format[] = FORMATS.filter((format) => !isProfileFormat(format))): Option {
+  return new Option("--format <format>", "what goes to stdout").choices(formats).default("table");
 }
 
 export async function printResults(saved: Saved, format: Format): Promise<void> {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import writeFileAtomic from "write-file-atomic";
 import { writeFully } from "../../glue/semihosting/host-streams.js";
-import { formatOfFile, loadRenderer, renderJson } from "../report/formats.js";
+import { formatOfFile, loadRenderer, renderJson, requireFit } from "../report/formats.js";
 import type { Saved } from "../report/saved.js";
 import { checkDestination, explainingErrors } from "./destination.js";
 
@@ -9,7 +9,9 @@ import { checkDestination, explainingErrors } from "./destination.js";
 export async function prepareReports(
   paths: readonly string[],
   inputFiles: readonly string[],
+  profileCount = 0,
 ): Promise<(report: Saved) => void> {
+  for (const path of paths) requireFit(formatOfFile(path), profileCount, `--report ${path}`);
   const writers = paths.map((path) => prepareFile(path, "report", inputFiles));
   const renderers = await Promise.all(paths.map((path) => loadRenderer(formatOfFile(path))));
   return (report) => {

@@ -1,4 +1,5 @@
 /** What a report shows to people, whether in a terminal or on a page. All text in it is plain. */
+import type { Profile } from "../../glue/api.js";
 import { formatCount } from "../output/format.js";
 import type { Column } from "../output/table.js";
 import type { GanttWindow } from "../schedule/gantt-recorder.js";
@@ -38,9 +39,15 @@ export interface GanttBlock {
   shortNames: Map<string, string>;
 }
 
+export interface FlameBlock {
+  kind: "flame";
+  profile: Profile;
+}
+
 export type Medium = "terminal" | "page";
 
-export type Block = { kind: "heading" | "text" | "command"; text: string } | TableBlock | PlotBlock | GanttBlock;
+export type Block =
+  { kind: "heading" | "text" | "warning" | "command"; text: string } | TableBlock | PlotBlock | GanttBlock | FlameBlock;
 
 export function table<Row>(
   columns: readonly Column<Row>[],

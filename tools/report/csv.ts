@@ -1,6 +1,6 @@
-/** One table, with a record for each row of a sweep, each run, each function of a profile and each part of a schedule. */
+/** One table, with a record for each row of a sweep, each run, and each part of a profile or a schedule. */
 import { stringify } from "csv-stringify/sync";
-import type { FunctionReport, PlatformReport } from "../../glue/api.js";
+import type { FunctionReport, PlatformReport, Profile } from "../../glue/api.js";
 import { printable } from "../../glue/inspect.js";
 import { meanUse, type SavedSchedule, type ScheduleRow, total } from "../schedule/report.js";
 import type { SweepReport, SweepRow } from "../sweep/report.js";
@@ -31,7 +31,15 @@ function recordsOf(report: Report): Fields[] {
   if (report.kind === "sweep") return sweepRecords(report);
   if (report.kind === "schedule") return scheduleRecords(report);
   if (report.kind === "schedule-sweep") return report.rows.map(scheduleRowRecord);
-  return report.kind === "run" ? [runRecord(report)] : report.functions.map((entry) => ({ ...entry }));
+  return report.kind === "run" ? [runRecord(report)] : profileRecords(report);
+}
+
+function profileRecords({ functions, stacks, outcome, pathsTruncated }: Profile): Fields[] {
+  const parts = [
+    ...functions.map((entry) => ({ part: "function", ...entry })),
+    ...stacks.map(({ top, peakBytes, callChain }) => ({ part: "stack", name: callChain[0], address: top, peakBytes })),
+  ];
+  return parts.map((part) => ({ ...part, outcome, pathsTruncated: pathsTruncated ?? false }));
 }
 
 function sweepRecords({ rows, recommended }: SweepReport): Fields[] {

@@ -1,11 +1,12 @@
 /** One page with no script and nothing to fetch. */
-import { printable } from "../../glue/inspect.js";
 import { joinWords } from "../sweep/command-line.js";
 import type { Block, TableBlock } from "./blocks.js";
 import type { Figure } from "./figure.js";
+import { FLAME_STYLE, renderFlameGraph } from "./flame.js";
 import { drawGantt } from "./gantt.js";
+import { escape } from "./markup.js";
 import { drawPlot } from "./plot.js";
-import { isOfImage, type Report, reportsIn, type Saved } from "./saved.js";
+import { isOfImage, profilesIn, type Report, reportsIn, type Saved } from "./saved.js";
 import { viewOf } from "./view.js";
 
 const STYLE = `
@@ -29,7 +30,8 @@ th { border-bottom: 2px solid #8886; white-space: normal; vertical-align: bottom
 td.left:first-child, td.left:last-child { white-space: normal; }
 tbody tr:hover { background: var(--faint); }
 tr.front { background: #0072b222; font-weight: 600; }
-tr.problem { background: #d6272822; }
+.problem { background: #d6272822; }
+p.problem { padding: 0.4rem 0.7rem; }
 pre { background: var(--faint); padding: 0.7rem 1rem; white-space: pre-wrap; overflow-wrap: anywhere; user-select: all; }
 `;
 
@@ -51,7 +53,7 @@ export function renderHtml(saved: Saved): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title>
-<style>${STYLE}</style>
+<style>${STYLE}${profilesIn(saved).length > 0 ? FLAME_STYLE : ""}</style>
 </head>
 <body>
 <header><h1>${title}</h1><p>${escape(facts.join("; "))}</p></header>
@@ -72,6 +74,8 @@ function renderBlock(block: Block): string {
   if (block.kind === "table") return renderTable(block);
   if (block.kind === "plot") return renderFigure(drawPlot(block));
   if (block.kind === "gantt") return renderFigure(drawGantt(block));
+  if (block.kind === "flame") return renderFlameGraph(block.profile);
+  if (block.kind === "warning") return `<p class="problem">${escape(block.text)}</p>`;
   const tag = { heading: "h2", text: "p", command: "pre" }[block.kind];
   return `<${tag}>${escape(block.text)}</${tag}>`;
 }
@@ -94,8 +98,4 @@ function renderTable({ columns, rows }: TableBlock): string {
 
 function classOf(name: string | undefined): string {
   return name ? ` class="${name}"` : "";
-}
-
-function escape(text: string): string {
-  return printable(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

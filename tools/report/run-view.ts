@@ -1,13 +1,5 @@
-import type { Candidates, Profile, ProfileEntry, RunReport } from "../../glue/api.js";
-import {
-  counted,
-  figure,
-  formatCount,
-  formatExpectedError,
-  formatMeasure,
-  formatSeconds,
-  formatShare,
-} from "../output/format.js";
+import type { RunReport } from "../../glue/api.js";
+import { figure, formatCount, formatExpectedError, formatSeconds, formatShare } from "../output/format.js";
 import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
 import { type Block, heading, table, text } from "./blocks.js";
 import { peripheralView } from "./peripheral-view.js";
@@ -48,39 +40,4 @@ export function runsView(runs: readonly SavedRun[]): Block[] {
     ];
   });
   return [heading("Runs"), overview, ...details];
-}
-
-export function profileTable({ functions, cycles }: Profile, maxRows = Infinity): Block[] {
-  const shown = table<ProfileEntry>(
-    [
-      { title: "calls", cell: ({ calls }) => formatCount(calls) },
-      { title: "self cycles", cell: ({ selfCycles }) => formatCount(selfCycles) },
-      { title: "self", cell: ({ selfCycles }) => formatShare(selfCycles, cycles) },
-      { title: "total cycles", cell: ({ totalCycles }) => formatCount(totalCycles) },
-      { title: "total", cell: ({ totalCycles }) => formatShare(totalCycles, cycles) },
-      { title: "function", cell: ({ name }) => name, align: "left" },
-    ],
-    functions.slice(0, maxRows),
-  );
-  const rest = functions.slice(maxRows);
-  if (rest.length === 0) return [shown];
-  const restCycles = rest.reduce((sum, { selfCycles }) => sum + selfCycles, 0);
-  const share = formatShare(restCycles, cycles);
-  return [shown, text(`and ${counted(rest.length, "more function")} with ${share} of the cycles; see --top`)];
-}
-
-export function candidatesTable({ functions }: Candidates, maxRows: number): Block[] {
-  if (functions.length === 0) return [text("No function is a candidate for adaptive synchronisation.")];
-  const shown = table<Candidates["functions"][number]>(
-    [
-      { title: "transactions", cell: ({ transactions }) => formatCount(transactions) },
-      { title: "IRQ factor", cell: ({ irqFactor }) => formatMeasure(irqFactor) },
-      { title: "relevant callees", cell: ({ relevantCallees }) => formatCount(relevantCallees) },
-      { title: "annotate", cell: ({ annotate }) => (annotate ? "yes" : "no"), align: "left" },
-      { title: "function", cell: ({ name }) => name, align: "left" },
-    ],
-    functions.slice(0, maxRows),
-  );
-  const hidden = functions.length - maxRows;
-  return hidden > 0 ? [shown, text(`and ${counted(hidden, "more function")}; see --top`)] : [shown];
 }

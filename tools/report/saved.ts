@@ -30,3 +30,7 @@ export function isOfImage(report: Report): report is ImageReport {
 export function reportsIn(saved: Saved): Report[] {
   return saved.kind === "collection" ? saved.reports : [saved];
 }
+
+export function profilesIn(saved: Saved): Profile[] {
+  return reportsIn(saved).filter((report) => report.kind === "profile");
+}

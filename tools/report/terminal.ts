@@ -16,11 +16,13 @@ export function renderBlocks(blocks: readonly Block[]): string[] {
       case "heading":
         return [...(index > 0 ? [""] : []), `${printable(block.text)}:`];
       case "text":
+      case "warning":
         return printable(block.text);
       case "command":
         return `  ${printable(block.text)}`;
       case "plot":
       case "gantt":
+      case "flame":
         return [];
       case "table":
         return renderTable(

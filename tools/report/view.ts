@@ -1,6 +1,7 @@
 import { type Block, heading, type Medium } from "./blocks.js";
-import { profileTable, runsView } from "./run-view.js";
-import { reportsIn, type Saved } from "./saved.js";
+import { profileView } from "./profile-view.js";
+import { runsView } from "./run-view.js";
+import { profilesIn, reportsIn, type Saved } from "./saved.js";
 import { scheduleSweepView } from "./schedule-sweep-view.js";
 import { schedulesView } from "./schedule-view.js";
 import { sweepView } from "./sweep-view.js";
@@ -8,10 +9,13 @@ import { sweepView } from "./sweep-view.js";
 export function viewOf(saved: Saved, medium: Medium): Block[] {
   const reports = reportsIn(saved);
   const schedules = reports.filter((report) => report.kind === "schedule");
+  const profiles = profilesIn(saved);
   return [
     ...reports.flatMap((report) => (report.kind === "sweep" ? sweepView(report, medium) : [])),
     ...runsView(reports.filter((report) => report.kind === "run")),
-    ...reports.flatMap((report) => (report.kind === "profile" ? [heading("Profile"), ...profileTable(report)] : [])),
+    ...profiles.flatMap((profile, index) =>
+      profileView(profile, medium, profiles.length > 1 ? `Profile ${index + 1}` : "Profile"),
+    ),
     ...reports.flatMap((report) =>
       report.kind === "schedule-sweep"
         ? [...(reports.length > 1 ? [heading("Sweep of schedules")] : []), ...scheduleSweepView(report)]
