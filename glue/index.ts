@@ -6,6 +6,7 @@ import type { TaskSetSpec } from "./schedule/file/spec.js";
 import { loadSimulation } from "./simulation.js";
 
 export { InputError } from "../iss/errors.js";
+export { exportProfile } from "./profile/export/index.js";
 export type * from "./api.js";
 export type * from "./budget-api.js";
 export type * from "./schedule-api.js";
