@@ -1,5 +1,5 @@
 /** What the engines tell someone who follows a core's control flow. Being observed changes no simulated result. */
-import type { Instruction, Location } from "./instruction.js";
+import type { Instruction } from "./instruction.js";
 
 /** Of the instruction at one address. */
 export interface Tally {
@@ -18,6 +18,11 @@ export interface Span {
   readonly address: number;
   readonly sizeBytes: number;
 }
+
+/** The words of an entry in the log of translated code. `site` is an index above an `EventKind`. */
+export const EventWord = { site: 0, cyclesLeft: 1, target: 2, stackPointer: 3, count: 4 } as const;
+export const EventKind = { jump: 0, linkedJump: 1, stackPointer: 2 } as const;
+export const EVENT_KIND_BITS = 2;
 
 /**
  * The interpreter announces each instruction, and the observer works out what the one before did. Translated code adds
@@ -43,9 +48,8 @@ export interface Observer {
   quietTargets(site: Site): Span;
   /** Before translated code runs. Returns the values of SP that need not be told, or nothing if nothing need be. */
   beginNative(): Span | undefined;
-  /** `cycles` is the time after the jump. It `links` if LR holds the address that follows it. */
-  noteJump(site: Site, cycles: number, target: Location, stackPointer: number, links: boolean): void;
-  noteStackPointer(site: Site, stackPointer: number): void;
+  /** The log up to the word `end`. Its times count down to `endCycles`. An index keeps its site while `sites` is the same list. */
+  noteEvents(log: Int32Array, end: number, sites: readonly Site[], endCycles: number): void;
   endNative(): void;
 
   /**

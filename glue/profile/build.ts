@@ -9,6 +9,7 @@ export function buildProfile(guest: Guest, recorder: Recorder, report: RunReport
   const { cycles, core, translator } = guest.processor;
   const { paths, stacks } = recorder.calls;
   recorder.settle();
+  recorder.replay.settle();
   recorder.calls.accrue(cycles);
   translator.collectCounts();
 

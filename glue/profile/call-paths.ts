@@ -12,6 +12,8 @@ export class Path {
     readonly parent: Path | undefined,
     /** How many different functions it has. */
     readonly distinctCount: number,
+    /** Its place in `CallPaths.numbered`. Other trees need none. */
+    readonly number = 0,
   ) {}
 
   /** Itself, or the nearest of its ancestors that is in `routine`. */
@@ -42,11 +44,16 @@ export interface CallTree {
 
 /** Keeps every path. */
 export class CallPaths implements CallTree {
-  readonly top = new Path(new Routine(undefined), undefined, 0);
-  /** Each comes after its parent. */
-  readonly all: Path[] = [];
+  readonly top = new Path(new Routine(undefined), undefined, 0, 1);
+  /** Each comes after its parent. The first place is a filler, so that 0 can mean none. */
+  readonly numbered: Path[] = [this.top, this.top];
   /** Whether some calls have been made roots for lack of room. */
   isTruncated = false;
+
+  /** Without `top`. */
+  get all(): Path[] {
+    return this.numbered.slice(this.top.number + 1);
+  }
 
   edge(from: Path, routine: Routine): Edge {
     let edge = (from.edges ??= new Map<Routine, Edge>()).get(routine);
@@ -59,12 +66,13 @@ export class CallPaths implements CallTree {
     const earlier = from.innermost(routine);
     const isRecursive = earlier !== undefined;
     if (earlier?.distinctCount === from.distinctCount) return new Edge(earlier, true);
-    if (this.all.length >= MAX_PATHS && from !== this.top) {
+    const number = this.numbered.length;
+    if (number > MAX_PATHS + this.top.number && from !== this.top) {
       this.isTruncated = true;
       return new Edge(this.edge(this.top, routine).to, isRecursive);
     }
-    const path = new Path(routine, from, from.distinctCount + Number(!isRecursive));
-    this.all.push(path);
+    const path = new Path(routine, from, from.distinctCount + Number(!isRecursive), number);
+    this.numbered.push(path);
     return new Edge(path, isRecursive);
   }
 }

@@ -14,11 +14,13 @@ export class CallStack {
   path = this.paths.top;
   /** While there is one, it gets each edge whose call is counted. */
   journal: Edge[] | undefined = undefined;
+  /** The last edge whose call was counted. */
+  countedEdge: Edge | undefined = undefined;
+  /** Since the last call or landing. */
+  hasChangedStack = false;
   private tree: CallTree = this.paths;
   private onSwitch: ((path: Path, cycles: number) => void) | undefined = undefined;
   private sinceCycles = 0;
-  /** Since the last call or landing. */
-  private hasChangedStack = false;
 
   get isFollowed(): boolean {
     return this.onSwitch !== undefined;
@@ -40,12 +42,12 @@ export class CallStack {
       site.lastCaller = path;
       site.lastEdge = edge = this.tree.edge(path, target.routine, "call");
     }
-    this.push(site.next, stackPointer, false, !site.endsFunction);
+    this.open(site.next, stackPointer, false);
     this.cross(edge!, true, cycles);
   }
 
   interrupt(location: Location, stackPointer: number): void {
-    this.push(location, stackPointer, true, false);
+    this.open(location, stackPointer, true);
   }
 
   /** A handler is no part of the calls that it interrupts. */
@@ -62,18 +64,6 @@ export class CallStack {
     else this.cross(this.tree.edge(from, routine, "jump"), isEntry, cycles);
   }
 
-  /** Takes the commonest landing, a return to just after the latest call. Returns whether this is one. */
-  tryReturn(location: Location, cycles: number, stackPointer: number): boolean {
-    const stack = this.stacks.current;
-    if (stack.depth === 0) return false;
-    const frame = stack.frames[stack.depth - 1];
-    if (frame.returnTo !== location || frame.stackPointer !== stackPointer || !frame.isPlainCall) return false;
-    stack.depth--;
-    this.hasChangedStack = false;
-    this.switchTo(frame.path, cycles);
-    return true;
-  }
-
   /** For any indirect jump: a return, longjmp, a caught exception, a task switch, or a tail call through a pointer. */
   land(location: Location, target: Tally, cycles: number, stackPointer: number, leavesHandler: boolean): void {
     const stack = this.stacks.current;
@@ -86,6 +76,23 @@ export class CallStack {
     const isReturn = !leavesHandler && !target.isEntry && this.path.innermost(target.routine) !== undefined;
     const startsTask = leavesHandler || (hasChangedStack && stack.depth === 0 && !isReturn);
     this.goOn(target, cycles, startsTask ? this.tree.top : this.path);
+  }
+
+  /** Adds a frame that comes back to the running path. */
+  open(returnTo: Location, stackPointer: number, isInterruption: boolean): void {
+    const { path } = this;
+    const stack = this.stacks.current;
+    const { frames } = stack;
+    let { depth } = stack;
+    if (depth > 0 && frames[depth - 1].stackPointer <= stackPointer) depth = this.liveDepth(stackPointer, returnTo);
+    stack.depth = depth + 1;
+    this.hasChangedStack = false;
+    if (depth === frames.length) return void frames.push({ returnTo, stackPointer, path, isInterruption });
+    const frame = frames[depth];
+    frame.returnTo = returnTo;
+    frame.stackPointer = stackPointer;
+    frame.path = path;
+    frame.isInterruption = isInterruption;
   }
 
   /** Brings the running path's cycles up to date. */
@@ -125,26 +132,10 @@ export class CallStack {
     return live;
   }
 
-  private push(returnTo: Location, stackPointer: number, isInterruption: boolean, isPlainCall: boolean): void {
-    const { path } = this;
-    const stack = this.stacks.current;
-    const { frames } = stack;
-    let { depth } = stack;
-    if (depth > 0 && frames[depth - 1].stackPointer <= stackPointer) depth = this.liveDepth(stackPointer, returnTo);
-    stack.depth = depth + 1;
-    this.hasChangedStack = false;
-    if (depth === frames.length) return void frames.push({ returnTo, stackPointer, path, isInterruption, isPlainCall });
-    const frame = frames[depth];
-    frame.returnTo = returnTo;
-    frame.stackPointer = stackPointer;
-    frame.path = path;
-    frame.isInterruption = isInterruption;
-    frame.isPlainCall = isPlainCall;
-  }
-
   private cross(edge: Edge, isCall: boolean, cycles: number): void {
     if (isCall) {
       edge.calls++;
+      this.countedEdge = edge;
       this.journal?.push(edge);
     }
     this.switchTo(edge.to, cycles);

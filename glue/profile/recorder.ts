@@ -6,6 +6,7 @@ import { isExceptionReturn, LR, SP, type Instruction, type Location } from "../.
 import type { Observer, Span } from "../../iss/observer.js";
 import type { Edge, Path } from "./call-paths.js";
 import { CallStack } from "./call-stack.js";
+import { Move, Replay, type JumpFollower } from "./replay.js";
 import { JumpKind, Sites, type Routine, type Site, type Tally } from "./sites.js";
 
 /** Wants to be told of single instructions, which are then interpreted. */
@@ -26,9 +27,17 @@ interface Payment {
   cycles: number;
 }
 
-export class Recorder implements Observer {
+function moveOf(site: Site, location: Location, target: Tally, links: boolean): Move {
+  if (location === site.next) return Move.goOn;
+  const staysInside = target.routine === site.tally.routine;
+  if (links && (!staysInside || (target.isEntry && site.mayLink))) return Move.call;
+  return site.jump === JumpKind.direct || (site.jump === JumpKind.table && staysInside) ? Move.goOn : Move.landing;
+}
+
+export class Recorder implements Observer, JumpFollower {
   readonly sites: Sites;
   readonly calls = new CallStack();
+  readonly replay: Replay = new Replay(this);
   /** Set before the core first runs. */
   watch: InstructionWatch | undefined = undefined;
   onNativeRun: ((fromCycles: number, untilCycles: number) => void) | undefined = undefined;
@@ -117,28 +126,36 @@ export class Recorder implements Observer {
     return { address: low, sizeBytes: top - low };
   }
 
-  noteStackPointer(site: Site, stackPointer: number): void {
-    this.calls.moveStack(stackPointer, site.keepsStack);
+  noteEvents(log: Int32Array, end: number, sites: readonly Site[], endCycles: number): void {
+    this.replay.run(log, end, sites, endCycles);
   }
 
+  /** `cycles` is the time after the jump. It `links` if LR holds the address that follows it. */
   noteJump(site: Site, cycles: number, location: Location, stackPointer: number, links: boolean): void {
     const { calls } = this;
-    const { jump, tally } = site;
-    const isJump = location !== site.next;
-    if (jump === JumpKind.indirect && !links && isJump && calls.tryReturn(location, cycles, stackPointer)) return;
     if (this.hasReturnCodes && isExceptionReturn(location)) {
       this.isLeavingHandler = true;
-      this.payer = tally;
+      this.payer = site.tally;
       return;
     }
+    const target = this.targetOf(site, location);
+    const move = moveOf(site, location, target, links);
+    if (move === Move.call) calls.call(site, target, cycles, stackPointer);
+    else if (move === Move.goOn) calls.goOn(target, cycles);
+    else calls.land(location, target, cycles, stackPointer, site.jump === JumpKind.exceptionReturn);
+  }
+
+  plainMoveOf(site: Site, location: Location, links: boolean): Move {
+    if (site.jump === JumpKind.exceptionReturn || (this.hasReturnCodes && isExceptionReturn(location)))
+      return Move.unusual;
+    const move = moveOf(site, location, this.targetOf(site, location), links);
+    const comesBackHere = !site.endsFunction && this.calls.path.routine === site.tally.routine;
+    return move === Move.call && !comesBackHere ? Move.unusual : move;
+  }
+
+  targetOf(site: Site, location: Location): Tally {
     if (site.lastTarget !== location) site.lastTargetTally = this.sites.tallyAt((site.lastTarget = location));
-    const target = site.lastTargetTally;
-    const staysInside = target.routine === tally.routine;
-    if (links && isJump && (!staysInside || (target.isEntry && site.mayLink)))
-      calls.call(site, target, cycles, stackPointer);
-    else if (!isJump || jump === JumpKind.direct || (jump === JumpKind.table && staysInside))
-      calls.goOn(target, cycles);
-    else calls.land(location, target, cycles, stackPointer, jump === JumpKind.exceptionReturn);
+    return site.lastTargetTally;
   }
 
   endNative(): void {

@@ -13,8 +13,6 @@ export interface Frame {
   stackPointer: number;
   path: Path;
   isInterruption: boolean;
-  /** Whether it is a call that comes back into the function that made it. */
-  isPlainCall: boolean;
 }
 
 export class Stack {

@@ -1,7 +1,7 @@
 /** The memory in which translated code counts and logs for an observer, and the way from there to the observer. */
 import type { Core } from "../../iss/core.js";
 import { Area } from "../../iss/memory/layout.js";
-import type { Observer, Site, Tally } from "../../iss/observer.js";
+import { EventWord, type Observer, type Site, type Tally } from "../../iss/observer.js";
 
 /** A list of what a path through a region adds to the tallies. Paths that part share the charges before. */
 export interface Charge extends Readonly<Tally> {
@@ -11,10 +11,6 @@ export interface Charge extends Readonly<Tally> {
 
 /** Words before the log. SP need not be logged while it is at most `stackBytes` above `stackLow`. */
 export const ProbeWord = { logOffset: 0, stackLow: 1, stackBytes: 2, withheldCycles: 3, count: 4 } as const;
-/** The words of a log entry. `site` has an `EventKind` in its lowest bits. */
-export const EventWord = { site: 0, cyclesLeft: 1, target: 2, stackPointer: 3, count: 4 } as const;
-export const EventKind = { jump: 0, linkedJump: 1, stackPointer: 2 } as const;
-export const EVENT_KIND_BITS = 2;
 
 /** A run this short cannot fill the log: an instruction logs at most twice, and every other one takes time. */
 export const MAX_OBSERVED_CYCLES = 2 ** 15;
@@ -102,20 +98,8 @@ export class Probes {
   }
 
   private drain(): void {
-    const { log, sites, observer, words } = this;
-    const end = this.isHeard ? words[ProbeWord.logOffset] >> 2 : 0;
-    const endCycles = this.core.engineEndCycles;
-    words[ProbeWord.logOffset] = 0;
-    for (let event = 0; event < end; event += EventWord.count) {
-      const word = log[event + EventWord.site];
-      const site = sites[word >> EVENT_KIND_BITS];
-      const stackPointer = log[event + EventWord.stackPointer] >>> 0;
-      if (word & EventKind.stackPointer) {
-        observer.noteStackPointer(site, stackPointer);
-      } else {
-        const cycles = endCycles - log[event + EventWord.cyclesLeft];
-        observer.noteJump(site, cycles, log[event + EventWord.target], stackPointer, (word & EventKind.linkedJump) > 0);
-      }
-    }
+    const end = this.words[ProbeWord.logOffset] >> 2;
+    this.words[ProbeWord.logOffset] = 0;
+    if (this.isHeard && end > 0) this.observer.noteEvents(this.log, end, this.sites, this.core.engineEndCycles);
   }
 }

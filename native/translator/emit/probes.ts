@@ -1,9 +1,9 @@
 /** The code that counts and logs for an observer. */
 import { addressOf, LR, SP, type Instruction, type Location } from "../../../iss/instruction.js";
-import type { Site } from "../../../iss/observer.js";
+import { EVENT_KIND_BITS, EventKind, EventWord, type Site } from "../../../iss/observer.js";
 import { MemoryOp, Op } from "../../wasm/opcodes.js";
 import { Local } from "../abi.js";
-import { EVENT_KIND_BITS, EventKind, EventWord, ProbeWord, type Charge, type Probes } from "../probes.js";
+import { ProbeWord, type Charge, type Probes } from "../probes.js";
 import type { Emitter } from "./emitter.js";
 
 export class ProbeWriter {
