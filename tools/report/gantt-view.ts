@@ -38,7 +38,7 @@ function windowView(window: GanttWindow, run: SavedSchedule, shortNames: Map<str
   const lanes = { tasks: tasks.filter((name) => shown.has(name)), handlers };
   const hidden = tasks.length - shown.size;
   return [
-    heading(`${TITLES[subject]}: ${formatNs(toNs - fromNs)}${fromNs > 0 ? ` from ${formatNs(fromNs)}` : ""}`),
+    heading(`${TITLES[subject]}: ${formatNs(toNs - fromNs)} from ${fromNs > 0 ? formatNs(fromNs) : "time 0"}`),
     { kind: "gantt", window, coreCount: run.cores.length, tasks, lanes, shortNames },
     ...(hidden > 0 ? [text(`There is no lane for ${counted(hidden, "more task")}.`)] : []),
     ...(isCut && subject === "chosen" ? [text("The chart is full, and ends early. --trace holds a whole run.")] : []),

@@ -16,9 +16,11 @@ h1 { font-size: 1.6rem; margin: 0; }
 h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
 h1, p, li { overflow-wrap: anywhere; }
 p { margin: 0.4rem 0; }
+main > .scroll:first-child { margin-top: 1.5rem; }
 header p, figcaption { color: var(--soft); }
 figure { margin: 1.5rem 0; }
-figure > svg { width: 100%; height: auto; --plot-background: Canvas; }
+figure:has(> svg) { overflow-x: auto; }
+figure > svg { width: 100%; min-width: 720px; height: auto; --plot-background: Canvas; }
 figure ul { display: flex; flex-wrap: wrap; gap: 0.2rem 1.2rem; list-style: none; margin: 0.5rem 0; padding: 0; }
 figure li { display: flex; align-items: center; gap: 0.2rem; }
 figcaption, figure li, table { font-size: 0.875rem; }
@@ -27,7 +29,8 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.2rem 0.5rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint); }
 th { border-bottom: 2px solid #8886; white-space: normal; vertical-align: bottom; }
 .left { text-align: left; }
-td.left:first-child, td.left:last-child { white-space: normal; }
+td.left:first-child, td.left:last-child { white-space: normal; overflow-wrap: break-word; }
+td.left:first-child { max-width: 40vw; }
 tbody tr:hover { background: var(--faint); }
 tr.front { background: #0072b222; font-weight: 600; }
 .problem { background: #d6272822; }

@@ -2,6 +2,7 @@ import type { Candidates, Profile, ProfileEntry } from "../../glue/api.js";
 import { hex32 } from "../../glue/inspect.js";
 import { counted, formatCount, formatMeasure, formatShare } from "../output/format.js";
 import { describeEnding } from "../output/run-summary.js";
+import type { Column } from "../output/table.js";
 import { type Block, heading, type Medium, table, text } from "./blocks.js";
 
 /** A longer call chain loses its middle. */
@@ -16,7 +17,7 @@ export function profileView(profile: Profile, medium: Medium, title: string): Bl
     ...(profile.paths.length > 0 && profile.cycles > 0 ? [{ kind: "flame", profile } as const] : []),
     ...stackTable(profile, medium, Infinity),
     heading("Functions"),
-    ...functionTable(profile, Infinity),
+    ...functionTable(profile, medium, Infinity),
   ];
 }
 
@@ -24,7 +25,7 @@ export function profileView(profile: Profile, medium: Medium, title: string): Bl
 export function profileTables(profile: Profile, maxRows = Infinity): Block[] {
   const caveats = caveatsOf(profile);
   return [
-    ...functionTable(profile, maxRows),
+    ...functionTable(profile, "terminal", maxRows),
     ...stackTable(profile, "terminal", maxRows),
     ...(caveats.length > 0 ? [heading("Note"), ...caveats.map(text)] : []),
   ];
@@ -47,18 +48,17 @@ function describeProfile({ cycles, instructions, cpu, platform, core, outcome, e
   return `${counted(cycles, "cycle")} and ${counted(instructions, "instruction")}${target ? ` on ${target}` : ""}${ending}.`;
 }
 
-function functionTable({ functions, cycles }: Profile, maxRows: number): Block[] {
-  const shown = table<ProfileEntry>(
-    [
-      { title: "calls", cell: ({ calls }) => formatCount(calls) },
-      { title: "self cycles", cell: ({ selfCycles }) => formatCount(selfCycles) },
-      { title: "self", cell: ({ selfCycles }) => formatShare(selfCycles, cycles) },
-      { title: "total cycles", cell: ({ totalCycles }) => formatCount(totalCycles) },
-      { title: "total", cell: ({ totalCycles }) => formatShare(totalCycles, cycles) },
-      { title: "function", cell: ({ name }) => name, align: "left" },
-    ],
-    functions.slice(0, maxRows),
-  );
+function functionTable({ functions, cycles }: Profile, medium: Medium, maxRows: number): Block[] {
+  const name: Column<ProfileEntry> = { title: "function", cell: (entry) => entry.name, align: "left" };
+  const figures: Column<ProfileEntry>[] = [
+    { title: "calls", cell: ({ calls }) => formatCount(calls) },
+    { title: "self cycles", cell: ({ selfCycles }) => formatCount(selfCycles) },
+    { title: "self", cell: ({ selfCycles }) => formatShare(selfCycles, cycles) },
+    { title: "total cycles", cell: ({ totalCycles }) => formatCount(totalCycles) },
+    { title: "total", cell: ({ totalCycles }) => formatShare(totalCycles, cycles) },
+  ];
+  // A page wraps a long name and may be too narrow for the last column. A terminal does not wrap within a column.
+  const shown = table(medium === "page" ? [name, ...figures] : [...figures, name], functions.slice(0, maxRows));
   const rest = functions.slice(maxRows);
   if (rest.length === 0) return [shown];
   const restCycles = rest.reduce((sum, { selfCycles }) => sum + selfCycles, 0);

@@ -1,21 +1,37 @@
 import type { RunReport } from "../../glue/api.js";
-import { figure, formatCount, formatExpectedError, formatSeconds, formatShare } from "../output/format.js";
+import {
+  figure,
+  formatCount,
+  formatExpectedError,
+  formatFrequency,
+  formatSeconds,
+  formatShare,
+} from "../output/format.js";
 import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
+import type { Column } from "../output/table.js";
 import { type Block, heading, table, text } from "./blocks.js";
 import { peripheralView } from "./peripheral-view.js";
 import { platformView } from "./platform-view.js";
 import type { SavedRun } from "./saved.js";
 
+const EXPECTED_ERROR: Column<RunReport> = {
+  title: "expected error",
+  cell: ({ expectedErrorPercent }) => figure(expectedErrorPercent, formatExpectedError),
+};
+
 /** Runs have no reference and name no host, so they get neither an error nor a speed-up. */
 export function runsView(runs: readonly SavedRun[]): Block[] {
   if (runs.length === 0) return [];
   const numberOf = (run: RunReport): string => String(runs.indexOf(run) + 1);
+  const titleOf = (subject: string, run: RunReport): Block =>
+    heading(runs.length > 1 ? `${subject} of run ${numberOf(run)}` : subject);
   const overview = table<RunReport>(
     [
       { title: "run", cell: numberOf },
+      { title: "core", cell: ({ cpu, clockHz }) => `${cpu} at ${formatFrequency(clockHz)}`, align: "left" },
       { title: "cycles", cell: ({ cycles }) => formatCount(cycles) },
-      { title: "timing", cell: ({ functions }) => (isEstimated(functions) ? "estimated" : "exact"), align: "left" },
-      { title: "expected error", cell: (run) => figure(run.expectedErrorPercent, formatExpectedError) },
+      { title: "timing", cell: describeTiming, align: "left" },
+      ...(runs.some(({ expectedErrorPercent }) => expectedErrorPercent !== undefined) ? [EXPECTED_ERROR] : []),
       { title: "instructions", cell: ({ instructions }) => formatCount(instructions) },
       { title: "translated", cell: (run) => formatShare(run.nativeInstructions, run.instructions) },
       { title: "host time", cell: ({ hostSeconds }) => formatSeconds(hostSeconds) },
@@ -32,12 +48,15 @@ export function runsView(runs: readonly SavedRun[]): Block[] {
     const { platform, settings = {}, functions, peripherals } = run;
     const given = Object.entries(settings).map(([key, value]) => text(`${key} is set to ${value}`));
     return [
-      ...(platform ? [heading(`Platform of run ${numberOf(run)}`), ...given, ...platformView(platform)] : []),
-      ...(peripherals ? [heading(`Peripherals of run ${numberOf(run)}`), ...peripheralView(peripherals)] : []),
-      ...(functions.length > 0
-        ? [heading(`Functions of run ${numberOf(run)}`), table(functionColumns(functions), functions)]
-        : []),
+      ...(platform ? [titleOf("Platform", run), ...given, ...platformView(platform)] : []),
+      ...(peripherals ? [titleOf("Peripherals", run), ...peripheralView(peripherals)] : []),
+      ...(functions.length > 0 ? [titleOf("Functions", run), table(functionColumns(functions), functions)] : []),
     ];
   });
   return [heading("Runs"), overview, ...details];
+}
+
+function describeTiming({ functions, platform }: RunReport): string {
+  if (isEstimated(functions)) return "estimated";
+  return /^(quantum|adaptive)/.test(platform?.sync ?? "") ? "approximate" : "exact";
 }

@@ -1,6 +1,7 @@
 /** The Callgrind format, which KCachegrind and `callgrind_annotate` read. */
 import { hex32 } from "../../../iss/bits.js";
 import { printable } from "../../../iss/elf/printable.js";
+import { InputError } from "../../../iss/errors.js";
 import type { Profile } from "../../api.js";
 import { distinctNames, TOP_NAME } from "./tree.js";
 
@@ -49,5 +50,8 @@ function arcsToRoots({ functions, arcs }: Profile): Arc[] {
     rest[callee].calls -= calls;
     rest[callee].cycles -= cycles;
   }
-  return rest;
+  const damaged = rest.find(({ calls, cycles }) => calls < 0 || cycles < 0);
+  if (!damaged) return rest;
+  const name = printable(functions[damaged.callee].name);
+  throw new InputError(`the profile is damaged: the "arcs" to ${name} have more calls or cycles than it has`);
 }

@@ -15,7 +15,16 @@ export function exportProfile(profile: Profile, format: "speedscope" | "callgrin
 }
 
 /** A profile with only its functions serves `--timing`, but would look like an empty run here. */
-export function requireDetails({ cycles, paths, code }: Profile): void {
-  if (cycles === 0 || (paths?.length > 0 && code?.length > 0)) return;
-  throw new InputError("the profile has no call tree or no instructions; make it again with `tandem profile`");
+export function requireDetails({ cycles, functions, paths, code }: Profile): void {
+  if (!paths || !code || (cycles > 0 && (paths.length === 0 || code.length === 0))) {
+    throw new InputError("the profile has no call tree or no instructions; make it again with `tandem profile`");
+  }
+  const sums = {
+    functions: functions.reduce((sum, each) => sum + each.selfCycles, 0),
+    paths: paths.reduce((sum, each) => sum + each.selfCycles, 0),
+    code: code.reduce((sum, each) => sum + each.cycles, 0),
+  };
+  for (const [key, sum] of Object.entries(sums)) {
+    if (sum !== cycles) throw new InputError(`the profile is damaged: it has ${cycles} cycles, but ${sum} in "${key}"`);
+  }
 }
