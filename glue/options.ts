@@ -53,7 +53,7 @@ export function checkBytes(name: string, value: unknown): void {
   if (!(value instanceof Uint8Array)) throw new InputError(`${name} must be a Uint8Array`);
 }
 
-function checkStrings(name: string, value: unknown): void {
+export function checkStrings(name: string, value: unknown): void {
   if (Array.isArray(value) && value.every((item) => typeof item === "string")) return;
   throw new InputError(`${name} must be an array of strings`);
 }

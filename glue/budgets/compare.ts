@@ -2,7 +2,7 @@
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
 import type { CompareOptions, Comparison, CycleChange, FunctionChange } from "../budget-api.js";
-import { checkInteger } from "../options.js";
+import { checkInteger, checkStrings } from "../options.js";
 import { suggest } from "../typed-file/suggest.js";
 import { type Family, pairFamilies, type Usage, usageOf } from "./families.js";
 import { type Comparable, measurementOf } from "./measurement.js";
@@ -16,9 +16,10 @@ type Rule = Threshold & Selection;
 const MAX_LISTED_NAMES = 8;
 
 export function compareReports(before: Comparable, now: Comparable, options: CompareOptions): Comparison {
-  const { self = false, floorCycles = 0 } = options;
+  const { self = false, floorCycles = 0, thresholds: entries = [] } = options;
+  checkStrings("thresholds", entries);
   checkInteger("floorCycles", floorCycles, 0, Number.MAX_SAFE_INTEGER);
-  const thresholds = readThresholds(options.thresholds ?? []);
+  const thresholds = (entries.length > 0 ? entries : ["0"]).flatMap(parseThresholds);
   const [baseline, current] = [measurementOf(before, now), measurementOf(now, before)];
   if (self && !(baseline.tree && current.tree)) {
     throw new InputError("a run's report has no self cycles; compare two profiles");
@@ -67,13 +68,6 @@ export function compareReports(before: Comparable, now: Comparable, options: Com
     failures: failures.map(printable),
     warnings: warnings.map(printable),
   };
-}
-
-function readThresholds(entries: readonly string[]): Threshold[] {
-  if (!Array.isArray(entries) || entries.some((entry) => typeof entry !== "string")) {
-    throw new InputError("thresholds must be an array of strings");
-  }
-  return (entries.length > 0 ? entries : ["0"]).flatMap(parseThresholds);
 }
 
 function hasRun(usage: Usage | undefined): boolean {

@@ -76,7 +76,7 @@ function ofProfile(profile: z.infer<typeof profileSchema>): Measurement {
     functions,
     tree: { paths, arcs, pathsTruncated },
     ending: outcome && exitCode !== undefined ? { outcome, exitCode } : undefined,
-    isEstimated: profile.estimated ?? false,
+    isEstimated: false,
     setup: { cpu, platform: cpu && (platform ?? "none"), "profiled core": core, ...describeGiven(profile) },
   };
 }

@@ -20,6 +20,10 @@ export function objectionsTo(baseline: Measurement, current: Measurement, option
     const difference = `the runs differ in their ${subject}: ${before} in the baseline, ${now} now`;
     (options.allowMismatch ? warnings : failures).push(difference);
   }
+  if (baseline.image.name !== current.image.name) {
+    const names = `${baseline.image.name} and ${current.image.name}`;
+    warnings.push(`the images are named ${names}, and start-up code that reads its name takes cycles for each letter`);
+  }
   for (const [role, { isEstimated, tree }] of rolesOf(baseline, current)) {
     if (isEstimated) warnings.push(`the cycles of ${role} are estimated, so a change may be the estimate's error`);
     if (tree?.pathsTruncated && !options.self)

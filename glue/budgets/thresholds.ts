@@ -25,6 +25,7 @@ export interface Selection {
 }
 
 const PERCENT = /^(?=\.?\d)(\d{0,9})(?:\.(\d{1,9}))?\s*%$/;
+const ENDS_IN_LIMIT = /(?:^|=)[\d.]+%?$/;
 const WILDCARD_IN_FILE = /^[^:([]+:(?!:).*[*?]$|^[^:([]*[*?][^:([]*:(?!:)/;
 
 /** One for each pattern of a list. */
@@ -38,6 +39,9 @@ export function parseThresholds(entry: string): Threshold[] {
       .replace(/^\+/, ""),
   );
   const patterns = at < 0 ? [undefined] : splitPatterns(printable(entry.slice(0, at)));
+  if (patterns.some((pattern) => pattern !== undefined && ENDS_IN_LIMIT.test(pattern))) {
+    throw new InputError(printable(`"${entry}" has several limits; give each as a threshold of its own`));
+  }
   if (limit && patterns.length > 0) return patterns.map((pattern) => ({ pattern, limit }));
   throw new InputError(printable(`"${entry}" is not a threshold, such as 2%, 500 (cycles), dct=2% or huff*=500`));
 }

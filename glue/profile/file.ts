@@ -18,7 +18,6 @@ export const profileSchema = z
     settings: z.record(z.string(), z.string()).optional(),
     platform: z.string().optional(),
     core: z.string().optional(),
-    estimated: z.boolean().optional(),
     cycles: count,
     instructions: count,
     functions: z.array(

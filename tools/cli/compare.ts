@@ -76,7 +76,13 @@ export function define(command: Command): void {
   );
 
   command.action(async (baseline: string, current: string, args: string[], flags: CompareFlags) => {
-    const runsImage = isImage(current);
+    if (isImage(baseline)) {
+      throw new InputError(
+        `the baseline is a saved report; make one with: tandem profile ${baseline} --report FILE.json`,
+      );
+    }
+    // A file that is neither gets the error of the report's reader. One that cannot be read goes by its name.
+    const runsImage = isImage(current) ?? extname(current).toLowerCase() !== ".json";
     const given = runOptions.find((option) => command.getOptionValueSource(option.attributeName()) === "cli");
     if (!runsImage && (given || args.length > 0)) {
       throw new InputError(`${given?.long ?? `"${args[0]}"`} is for running an image, which ${current} is not`);
@@ -143,8 +149,8 @@ async function render(comparison: Comparison, { format, top }: CompareFlags): Pr
   return (format === "markdown" ? renderMarkdown : renderComparison)(comparison, top);
 }
 
-/** A file that is neither gets the error of the report's reader. One that cannot be read goes by its name. */
-function isImage(path: string): boolean {
+/** Undefined if the file cannot be read. */
+function isImage(path: string): boolean | undefined {
   const start = Buffer.alloc(ELF_MAGIC.length);
   try {
     if (!statSync(path).isFile()) return false;
@@ -153,6 +159,6 @@ function isImage(path: string): boolean {
     closeSync(fd);
     return start.equals(ELF_MAGIC);
   } catch {
-    return extname(path).toLowerCase() !== ".json";
+    return undefined;
   }
 }
