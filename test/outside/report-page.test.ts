@@ -1,8 +1,8 @@
 /** The HTML report in Chromium. */
-import { execSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
-import { type Browser, chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { expect, test } from "vitest";
+import { useChromium } from "../support/chromium.js";
+import { awkwardImage, SHOWN_NAMES, treeProfile } from "../tools/profiles.js";
 import { awkwardSweep, row, SCRIPT, sweepOf } from "../tools/saved-reports.js";
 import { firmware, projectFile, Workplace } from "../tools/tandem.js";
 import { fileOf, pair } from "../tools/task-sets.js";
@@ -10,27 +10,23 @@ import { fileOf, pair } from "../tools/task-sets.js";
 /** As long names are shown. */
 const CUT_SCRIPT = `${SCRIPT.slice(0, 35)}…`;
 
-let browser: Browser;
-beforeAll(async () => {
-  const executablePath = execSync("command -v chromium").toString().trim();
-  browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
-});
-afterAll(() => browser?.close());
+const newPage = useChromium();
 
-async function open(report: object, width = 1200) {
+async function open(report: { kind: string }, width = 1200) {
   const place = new Workplace({ "s.json": JSON.stringify(report) });
-  expect(place.tandem(["report", "s.json", "--max-error", "1%", "--report", "s.html"]).status).toBe(0);
+  const bound = report.kind === "sweep" ? ["--max-error", "1%"] : [];
+  expect(place.tandem(["report", "s.json", ...bound, "--report", "s.html"]).status).toBe(0);
   return openPage(place, width);
 }
 
-async function openResult(args: string[], files: Record<string, string> = {}) {
+async function openResult(args: string[], files: Record<string, string | Uint8Array> = {}) {
   const place = new Workplace(files);
   expect(place.tandem([...args, "--report", "s.html"]).status).toBe(0);
   return openPage(place, 1200);
 }
 
 async function openPage(place: Workplace, width: number) {
-  const page = await browser.newPage({ viewport: { width, height: 900 }, offline: true });
+  const page = await newPage(width, 900);
   const events: string[] = [];
   page.on("request", (request) => events.push(request.url()));
   page.on("console", (message) => events.push(message.text()));
@@ -126,4 +122,48 @@ test("the tables of a schedule's sweep and of a platform's are in sight", async 
   const target = ["--platform", projectFile("firmware/packets/platform.yaml"), "--sync", "quantum:100us"];
   const platform = await openResult(["sweep", firmware("packets.arm"), ...target, "--repeat", "1"]);
   expect(await platform.hiddenWidths()).toEqual([0]);
+});
+
+test("a flame graph is to scale, zooms in and out, and highlights a function", async () => {
+  const { page } = await openResult(["profile", firmware("jpeg.arm")]);
+  const frame = (name: string) => page.locator(".flame div label").getByText(name, { exact: true }).first();
+  const box = async (name: string) => (await frame(name).boundingBox())!;
+  const totalOf = async (name: string) => {
+    const row = page.locator("tr", { has: page.getByText(name, { exact: true }) });
+    return Number((await row.locator("td").nth(4).textContent())!.replaceAll(",", ""));
+  };
+  const { x, width } = await box("(all)");
+  const expectScale = async (widest: string) => {
+    for (const name of ["quantize", "__aeabi_idiv"]) {
+      expect((await box(name)).width).toBeCloseTo((width * (await totalOf(name))) / (await totalOf(widest)), 0);
+    }
+    expect((await box("__aeabi_idiv")).x).toBe((await box("quantize")).x);
+  };
+  await expectScale("_start");
+  await frame("quantize").click();
+  await expectScale("quantize");
+  expect([(await box("quantize")).x, await frame("dct").isVisible()]).toEqual([x, false]);
+  await frame("(all)").click();
+  await expectScale("_start");
+
+  const colours = () =>
+    Promise.all(["dct", "quantize"].map((name) => frame(name).evaluate((it) => getComputedStyle(it).backgroundColor)));
+  const before = await colours();
+  await page.selectOption("select", { label: "dct" });
+  expect((await colours()).map((colour, at) => colour === before[at])).toEqual([false, true]);
+});
+
+test("names stay text in a flame graph", async () => {
+  const { page } = await openResult(["profile", "a.elf"], { "a.elf": awkwardImage });
+  const names = ["(all)", "_start", ...SHOWN_NAMES, "leaf"];
+  const frames = page.locator(".flame div label");
+  expect(await page.locator("script, b").count()).toBe(0);
+  expect(await frames.allTextContents()).toEqual(names);
+  expect(await frames.evaluateAll((all) => all.map((it) => it.getAttribute("title")!.split("\n")[0]))).toEqual(names);
+  expect(await page.locator("option").allTextContents()).toEqual(expect.arrayContaining(SHOWN_NAMES));
+});
+
+test("a long name leaves a profile's figures in sight", async () => {
+  const { hiddenWidths } = await open(treeProfile([-1, 0], (index) => "n".repeat(1 + 500 * index)));
+  expect(await hiddenWidths()).toEqual([0]);
 });
