@@ -1,8 +1,15 @@
 // Bundles the command, the library and the benchmarks into dist/. With --package, dist/ gets only what is published:
 // the command, the library and its declarations.
-import { build } from "esbuild";
 import { rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+
+// npm installs no build tools for a global install from a git URL or a folder.
+const { build } = await import("esbuild").catch((error) => {
+  if (error.code !== "ERR_MODULE_NOT_FOUND") throw error;
+  console.error("Tandem's build tools are missing. In a clone, run npm ci first.");
+  console.error("To install globally from git: npm pack URL, then npm install -g ./tandem-iss-*.tgz");
+  process.exit(1);
+});
 
 const PRODUCT = { index: "glue/index.ts", cli: "tools/cli/main.ts", thread: "glue/threads/main.ts" };
 const BENCHMARKS = {

@@ -7,7 +7,7 @@
  *     0x08 CLEAR   a write lowers the interrupt, which each stripe raises
  *     0x0c STRIPE  a read takes the oldest stripe. Bits 7:0: its detail. Bits 31:8: the seed of its noise.
  */
-import type { DeviceModel } from "../../kernel/hardware/device-api.js";
+import type { DeviceModel } from "tandem-iss";
 
 const GOLDEN_RATIO = 0x9e3779b1;
 

@@ -1,4 +1,4 @@
-import type { Steps, TaskKit } from "../../kernel/os/task-api.js";
+import type { Steps, TaskKit } from "tandem-iss";
 
 const CAMERA_STRIPE = 0x1020100c;
 

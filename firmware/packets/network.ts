@@ -9,7 +9,7 @@
  *                     there is one.
  *     0x10 RELEASE    a write frees the oldest slot
  */
-import type { DeviceModel } from "../../kernel/hardware/device-api.js";
+import type { DeviceModel } from "tandem-iss";
 
 const SLOT_WORDS = 64;
 const SHORTEST_WORDS = 16;

@@ -7,7 +7,7 @@
  *
  * Its option `computeCycles` is the time between the read and the write.
  */
-import type { DeviceModel } from "../../kernel/hardware/device-api.js";
+import type { DeviceModel } from "tandem-iss";
 
 const START = 1;
 const [DONE, BUS_ERROR] = [1, 2];

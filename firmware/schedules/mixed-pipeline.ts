@@ -1,5 +1,5 @@
 /** The drivers of pipeline/front.c, with the addresses of pipeline/system.h. */
-import type { Steps, TaskKit } from "../../kernel/os/task-api.js";
+import type { Steps, TaskKit } from "tandem-iss";
 
 const JOB = 0x20000400;
 const [FROM_BACK, FROM_BACK_CONTROL, TO_BACK] = [0x10100000, 0x10100008, 0x10100020];

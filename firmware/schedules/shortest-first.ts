@@ -1,4 +1,4 @@
-import type { Policy } from "../../kernel/os/policy.js";
+import type { Policy } from "tandem-iss";
 
 /** Shortest job first. A job that has begun runs to its end. */
 export default function shortestFirst(): Policy {

@@ -1,4 +1,4 @@
-import type { Steps, TaskKit } from "../../kernel/os/task-api.js";
+import type { Steps, TaskKit } from "tandem-iss";
 
 const NUMBERS_PER_JOB = 20_000;
 const DIVISION_NS = 2;

@@ -1,4 +1,4 @@
-import type { Steps, TaskKit } from "../../kernel/os/task-api.js";
+import type { Steps, TaskKit } from "tandem-iss";
 
 const BLOCKS_PER_FRAME = 396;
 const KEY_FRAME_INTERVAL = 12;
