@@ -4,6 +4,8 @@ import * as bindings from "gecko-profiler-demangle/index_bg.js";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { outline } from "../iss/elf/names.js";
+import { Sections } from "../native/instrument/sections.js";
+import { Section } from "../native/wasm/module.js";
 
 const LITERAL_SUFFIXES: Record<string, string> = {
   "unsigned int": "u",
@@ -13,30 +15,47 @@ const LITERAL_SUFFIXES: Record<string, string> = {
   "unsigned long long": "ull",
 };
 
-let loaded = false;
+/** A name can refer to its own parts, and so double in length with every ten bytes. */
+const MAX_NAME_CHARACTERS = 16_384;
+/** Of 64 KiB. The first is the module's own, and the second bounds the work on such a name. */
+const [INITIAL_PAGES, MAX_PAGES] = [17, 32];
+
+let module: WebAssembly.Module | undefined;
+/** Of the instance that the bindings use. */
+let memory: WebAssembly.Memory | undefined;
 
 /** The C++ name of a `_Z` symbol, or the symbol itself if it cannot be read. The first call loads the demangler. */
 export function demangle(symbol: string): string {
-  if (!loaded) load();
+  memory ??= start();
   // The demangler takes this tag of functions that return a std::string for a parameter.
   const untagged = symbol.replaceAll("B5cxx11", "");
   try {
     const name: string = bindings.demangle_any(untagged);
     // It drops the underscore of a name that it cannot read.
-    return [untagged, untagged.slice(1)].includes(name) ? symbol : inGnuStyle(name);
+    const isRead = ![untagged, untagged.slice(1)].includes(name) && name.length <= MAX_NAME_CHARACTERS;
+    return isRead ? inGnuStyle(name) : symbol;
   } catch {
-    // It traps when a name expands beyond its memory.
+    // It traps when a name expands beyond its memory, which it then never frees. Growing by nothing detaches the
+    // bindings' view of that memory.
+    memory.grow(0);
+    memory = undefined;
     return symbol;
   }
 }
 
-function load(): void {
-  const path = createRequire(import.meta.url).resolve("gecko-profiler-demangle/index_bg.wasm");
-  const module = new WebAssembly.Module(readFileSync(path));
-  const { exports } = new WebAssembly.Instance(module, { "./index_bg.js": bindings });
+function start(): WebAssembly.Memory {
+  const { exports } = new WebAssembly.Instance((module ??= compile()), { "./index_bg.js": bindings });
   bindings.__wbg_set_wasm(exports);
   (exports.__wbindgen_start as () => void)();
-  loaded = true;
+  return exports.memory as WebAssembly.Memory;
+}
+
+function compile(): WebAssembly.Module {
+  const path = createRequire(import.meta.url).resolve("gecko-profiler-demangle/index_bg.wasm");
+  const sections = new Sections(readFileSync(path));
+  const [memoryCount, hasMaximum] = [1, 1];
+  sections.replace(Section.memory, Uint8Array.of(memoryCount, hasMaximum, INITIAL_PAGES, MAX_PAGES));
+  return new WebAssembly.Module(sections.encode());
 }
 
 /** Users copy names from binutils and GDB, so names are written as those write them. */

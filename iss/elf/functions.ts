@@ -1,5 +1,6 @@
 import { hex32 } from "../bits.js";
 import { canonical, isMangled, type Demangler } from "./names.js";
+import { readsAs } from "./pattern.js";
 import type { SymbolEntry } from "./symbol-entries.js";
 
 export interface FunctionSymbol {
@@ -20,12 +21,13 @@ export function mergeFunctions(symbols: SymbolEntry[], demangle: Demangler): Fun
   const owners: { plain?: Owners; mangled?: Owners } = {};
   const displayName = ({ aliases: [alias], address, file }: FunctionSymbol): string => {
     const mangled = isMangled(alias);
-    const byName = (owners[mangled ? "mangled" : "plain"] ??= groupByName(functions, mangled, demangle));
+    const byName = (owners[mangled ? "mangled" : "plain"] ??= countOwners(functions, mangled, demangle));
     const name = mangled ? demangle(alias) : alias;
-    const rivals = [...byName.get(canonical(name))!].filter((other) => other.address !== address);
-    if (rivals.length === 0) return name;
-    if (file === undefined) return `${name}@${hex32(address)}`;
-    return rivals.some((rival) => rival.file === file) ? `${file}:${name}@${hex32(address)}` : `${file}:${name}`;
+    const key = canonical(name);
+    const shownFile = byName.get(key)! > 1 ? file : undefined;
+    const isUnique = byName.get(shownFile === undefined ? key : inFile(shownFile, key)) === 1;
+    const text = shownFile === undefined ? name : `${shownFile}:${name}`;
+    return isUnique && readsAs(text, shownFile, name) ? text : `${text}@${hex32(address)}`;
   };
 
   const byAddress = new Map<number, SymbolEntry[]>();
@@ -49,15 +51,21 @@ export function mergeFunctions(symbols: SymbolEntry[], demangle: Demangler): Fun
   return functions;
 }
 
-type Owners = Map<string, Set<FunctionSymbol>>;
+/** How many functions have a name, in the whole image and in each file. */
+type Owners = Map<string, number>;
 
-function groupByName(functions: FunctionSymbol[], withMangled: boolean, demangle: Demangler): Owners {
+function inFile(file: string, key: string): string {
+  return `${file}\0${key}`;
+}
+
+function countOwners(functions: FunctionSymbol[], withMangled: boolean, demangle: Demangler): Owners {
   const owners: Owners = new Map();
-  for (const owner of functions) {
-    for (const alias of owner.aliases) {
-      if (isMangled(alias) && !withMangled) continue;
-      const key = canonical(isMangled(alias) ? demangle(alias) : alias);
-      owners.set(key, (owners.get(key) ?? new Set<FunctionSymbol>()).add(owner));
+  const count = (key: string): unknown => owners.set(key, (owners.get(key) ?? 0) + 1);
+  for (const { aliases, file } of functions) {
+    const names = aliases.flatMap((alias) => (!isMangled(alias) ? alias : withMangled ? demangle(alias) : []));
+    for (const key of new Set(names.map(canonical))) {
+      count(key);
+      if (file !== undefined) count(inFile(file, key));
     }
   }
   return owners;

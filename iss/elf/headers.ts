@@ -6,6 +6,7 @@ const HEADER_BYTES = 52;
 const PROGRAM_HEADER_BYTES = 32;
 const SECTION_HEADER_BYTES = 40;
 const MAX_PART_BYTES = 2 ** 30;
+const MAX_SEGMENTS = 1024;
 const CLASS_32_BIT = 1;
 const LITTLE_ENDIAN = 1;
 const BIG_ENDIAN = 2;
@@ -60,6 +61,9 @@ export function readHeaders(bytes: Uint8Array): {
   const programs = parser.parsePrograms(file, header);
   checkStaticExecutable(header, programs);
   const loads = programs.filter((program) => program.type === "load");
+  if (loads.length > MAX_SEGMENTS) {
+    throw new InputError(`the image has ${loads.length} segments; the limit is ${MAX_SEGMENTS}`);
+  }
   for (const load of loads) {
     checkSize("a segment", load.memsz);
     checkInFile(file, "a segment", load.offset, load.filesz);

@@ -10,11 +10,13 @@ const ANY_TEXT = "\0";
 const ANY_CHARACTER = "\x01";
 const PARTS = /^(?:(?<path>(?:[a-z]:[\\/])?[^:([]+):(?!:))?(?<name>.*?)(?:@(?<address>0x[0-9a-f]+))?$/i;
 
+export const ADDRESS = /^\s*0x[0-9a-f]+\s*$/i;
+
 /** What a user writes to pick symbols: `[FILE:]NAME[@ADDRESS]`. It must hold no control characters. */
 export class Pattern {
   readonly name: string;
-  private readonly file: string | undefined;
-  private readonly address: number | undefined;
+  readonly file: string | undefined;
+  readonly address: number | undefined;
 
   constructor(
     text: string,
@@ -58,6 +60,12 @@ export class Pattern {
         (this.file === undefined || (file !== undefined && fileMatches(file))),
     );
   }
+}
+
+/** Whether a pattern would be taken for this file and name. A symbol such as `a:b` or `0x10` would not. */
+export function readsAs(text: string, file: string | undefined, name: string): boolean {
+  const pattern = new Pattern(text, (symbol) => symbol);
+  return pattern.file === file && pattern.name === name && !ADDRESS.test(text);
 }
 
 /** Binutils print a template's return type before its name; any word may be the start of the name. */

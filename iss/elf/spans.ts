@@ -16,20 +16,29 @@ export function countUpTo(sorted: readonly { address: number }[], address: numbe
 
 /** Finds address ranges, which may overlap. */
 export class SpanIndex<T extends Span> {
-  /** The furthest end of the spans up to each index, which tells a backward search when to stop. */
-  private readonly reach: number[];
+  /** The answer from each address on, so that a look-up is as quick in a span that covers many others. */
+  private readonly pieces: { address: number; span: T | undefined }[] = [];
 
   constructor(readonly sorted: readonly T[]) {
-    let furthest = 0;
-    this.reach = sorted.map(({ address, sizeBytes }) => (furthest = Math.max(furthest, address + sizeBytes)));
+    const open: T[] = [];
+    const innermostEnd = (): number => (open.length > 0 ? open.at(-1)!.address + open.at(-1)!.sizeBytes : Infinity);
+    const closeBefore = (limit: number): void => {
+      for (let address; (address = innermostEnd()) < limit;) {
+        while (innermostEnd() <= address) open.pop();
+        this.pieces.push({ address, span: open.at(-1) });
+      }
+    };
+    for (const span of sorted) {
+      closeBefore(span.address);
+      open.push(span);
+      this.pieces.push({ address: span.address, span });
+    }
+    closeBefore(Infinity);
   }
 
   /** Of the spans that contain `address`, the one that starts last. */
   at(address: number): T | undefined {
-    for (let index = countUpTo(this.sorted, address) - 1; index >= 0 && address < this.reach[index]; index--) {
-      const span = this.sorted[index];
-      if (address < span.address + span.sizeBytes) return span;
-    }
-    return undefined;
+    const count = countUpTo(this.pieces, address);
+    return count > 0 ? this.pieces[count - 1].span : undefined;
   }
 }

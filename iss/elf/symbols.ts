@@ -6,7 +6,7 @@ import { mergeFunctions, type FunctionSymbol } from "./functions.js";
 import { bytesToSectionEnd, layOut, type Content, type Region } from "./layout.js";
 import { canonical, isMangled, type Demangler } from "./names.js";
 import { nearNames } from "./near-names.js";
-import { Pattern } from "./pattern.js";
+import { ADDRESS, Pattern } from "./pattern.js";
 import { printable } from "./printable.js";
 import { segmentEndAt, type Segment } from "./segments.js";
 import { countUpTo, SpanIndex } from "./spans.js";
@@ -38,8 +38,6 @@ interface Tables {
   regions: SpanIndex<Region>;
   functions: SpanIndex<FunctionSymbol>;
 }
-
-const ADDRESS = /^\s*0x[0-9a-f]+\s*$/i;
 
 /** The names in an image. Nothing is read until it is asked for, and every name is safe to print. */
 export class SymbolTable {
@@ -87,6 +85,10 @@ export class SymbolTable {
   matchFunctions(text: string): FunctionSymbol[] {
     if (ADDRESS.test(text)) return this.matchAddress(Number(text));
     const pattern = new Pattern(printable(text), this.demangle);
+    if (pattern.address !== undefined) {
+      const shown = this.functions[countUpTo(this.functions, pattern.address) - 1];
+      if (shown?.name.trim() === text.trim()) return [shown];
+    }
     const exact = pattern.selectExact(this.functions);
     if (exact.length === 0) return pattern.selectByWildcards(this.functions);
     // `A::get()` picks `A::get() const` only if there is no other.

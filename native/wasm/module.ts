@@ -7,16 +7,28 @@ export interface FunctionType {
   results: readonly ValueType[];
 }
 
-/** It imports `host.memory`, of 4 GiB, and exports its functions and `table`. Imports are numbered first. */
+/** It imports `host.memory` and exports its functions and `table`. Imports are numbered first. */
 export interface ModuleSpec {
   types: readonly FunctionType[];
   imports: readonly { name: string; type: number }[];
   functions: readonly { name: string; type: number; locals: readonly ValueType[]; code: Code }[];
   tableSize: number;
+  /** Default: 4 GiB. */
+  memoryPages?: number;
 }
 
 export const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
-export const Section = { type: 1, import: 2, function: 3, table: 4, global: 6, export: 7, start: 8, code: 10 };
+export const Section = {
+  type: 1,
+  import: 2,
+  function: 3,
+  table: 4,
+  memory: 5,
+  global: 6,
+  export: 7,
+  start: 8,
+  code: 10,
+};
 export const Kind = { function: 0, table: 1, memory: 2, global: 3 };
 export const FUNCTION_TYPE = 0x60;
 export const FUNCTION_REFERENCE = 0x70;
@@ -24,7 +36,13 @@ const encoder = new TextEncoder();
 const END = 0x0b;
 const MEMORY_PAGES = 65536;
 
-export function encodeModule({ types, imports, functions, tableSize }: ModuleSpec): Uint8Array<ArrayBuffer> {
+export function encodeModule({
+  types,
+  imports,
+  functions,
+  tableSize,
+  memoryPages = MEMORY_PAGES,
+}: ModuleSpec): Uint8Array<ArrayBuffer> {
   const module = new ByteWriter().append(MAGIC_AND_VERSION);
   const section = (id: number, count: number, write: (contents: ByteWriter) => void): void => {
     const contents = new ByteWriter().unsigned(count);
@@ -37,7 +55,7 @@ export function encodeModule({ types, imports, functions, tableSize }: ModuleSpe
   });
   section(Section.import, imports.length + 1, (out) => {
     out.sized(utf8("host")).sized(utf8("memory")).byte(Kind.memory);
-    out.byte(1).unsigned(MEMORY_PAGES).unsigned(MEMORY_PAGES);
+    out.byte(1).unsigned(memoryPages).unsigned(memoryPages);
     for (const { name, type } of imports) out.sized(utf8("host")).sized(utf8(name)).byte(Kind.function).byte(type);
   });
   section(Section.function, functions.length, (out) => out.append(functions.map(({ type }) => type)));

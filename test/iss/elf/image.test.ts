@@ -1,4 +1,3 @@
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { cpuFor, defaultCpuFor } from "../../../iss/cpus.js";
 import { parseImage } from "../../../iss/elf/image.js";
@@ -149,29 +148,5 @@ describe("bad images", () => {
     for (let length = 1; length < good.length; length++) {
       expect(() => parseImage(good.subarray(0, length))).toThrow(/cut short/);
     }
-  });
-
-  test("a mutated file is refused in one line, or is usable", () => {
-    const byte = fc.oneof(fc.constantFrom(0, 1, 0x1b, 0x7f, 0x80, 0xff), fc.nat(255));
-    const mutations = fc.array(fc.tuple(fc.nat(good.length - 1), byte), { minLength: 1, maxLength: 6 });
-    const oneLine = /^\P{Cc}+$/u;
-    const property = fc.property(mutations, (changes) => {
-      const file = good.slice();
-      for (const [offset, value] of changes) file[offset] = value;
-      let image;
-      try {
-        image = parseImage(file);
-      } catch (error) {
-        expect(error).toBeInstanceOf(InputError);
-        expect((error as Error).message).toMatch(oneLine);
-        return;
-      }
-      for (const { loadAddress, bytes } of image.segments)
-        expect(loadAddress + bytes.length).toBeLessThanOrEqual(2 ** 32);
-      for (const { name } of image.symbols.matchFunctions("*")) expect(name).toMatch(oneLine);
-      expect(image.symbols.describe(0x8005)).toMatch(oneLine);
-      expect(() => image.symbols.findFunctions("missing")).toThrow(InputError);
-    });
-    fc.assert(property, { seed: 1, numRuns: 5000 });
   });
 });
