@@ -3,6 +3,8 @@ import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { CallError } from "./errno.js";
 
 const maxLinks = 40;
+/** As on Linux. A name that fails is tried again for each of its folders. */
+const maxNameBytes = 4095;
 
 /**
  * Turns a guest's name into a path relative to `root`, with no `..` and no symbolic link among its folders, or refuses
@@ -17,6 +19,7 @@ export function confine(root: string, name: string, linkAt: (path: string) => st
   };
 
   if (name === "") throw new CallError("ENOENT");
+  if (Buffer.byteLength(name) > maxNameBytes) throw new CallError("ENAMETOOLONG");
   let folder = root;
   let next = name;
   for (let links = 0; links <= maxLinks; links++) {

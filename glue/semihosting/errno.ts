@@ -1,3 +1,5 @@
+import { printable } from "../../iss/elf/printable.js";
+
 /** newlib's numbers, which picolibc shares. The host's own differ from system to system. */
 const guestErrno = {
   EPERM: 1,
@@ -62,7 +64,7 @@ export class Failures {
       const code = error instanceof CallError ? error.code : hostErrorCode(error);
       if (code === undefined) throw error;
       this.errno = guestErrno[code as ErrnoName] ?? guestErrno.EIO;
-      if (error instanceof CallError && error.warning) this.warn(error.warning);
+      if (error instanceof CallError && error.warning) this.warn(printable(error.warning));
       return failed;
     }
   }

@@ -3,10 +3,17 @@ import type { ConsoleInput } from "./console-input.js";
 import type { ConsoleOutput } from "./console-output.js";
 import { CallError, type Failures } from "./errno.js";
 import { type GuestFileSystem, openModes } from "./file-system.js";
-import { consoleReader, consoleWriter, diskFile, featuresFile, HandleTable, type OpenFile } from "./open-files.js";
+import {
+  consoleReader,
+  consoleWriter,
+  diskFile,
+  featuresFile,
+  HandleTable,
+  maxFileBytes,
+  type OpenFile,
+} from "./open-files.js";
 import { type GuestMemory, readText } from "./parameters.js";
 
-const maxFileBytes = 2 ** 31 - 1;
 const maxCharactersPastEnd = 10_000;
 
 /** The calls that open, read and write files and the console. Each takes the fields of its parameter block. */

@@ -49,20 +49,24 @@ export function featuresFile(): OpenFile {
   };
 }
 
+/** SYS_FLEN could not tell a larger size from a failure. */
+export const maxFileBytes = 2 ** 31 - 1;
+
 export function diskFile(fd: number, appends: boolean): OpenFile {
   let position = 0;
   const lengthBytes = (): number => fstatSync(fd).size;
   return {
     interactive: false,
     read(limitBytes) {
-      const buffer = Buffer.allocUnsafe(Math.max(1, Math.min(limitBytes, lengthBytes() - position)));
+      const buffer = Buffer.allocUnsafe(Math.max(1, Math.min(limitBytes, lengthBytes() - position, maxFileBytes)));
       const readBytes = readSync(fd, buffer, 0, buffer.length, position);
       position += readBytes;
       return buffer.subarray(0, readBytes);
     },
     write(bytes) {
       if (appends) position = lengthBytes();
-      const writtenBytes = writeSync(fd, bytes, 0, bytes.length, position);
+      if (position >= maxFileBytes) throw new CallError("EFBIG");
+      const writtenBytes = writeSync(fd, bytes, 0, Math.min(bytes.length, maxFileBytes - position), position);
       position += writtenBytes;
       return writtenBytes;
     },

@@ -1,4 +1,5 @@
 /** Reading and writing the parameter blocks of semihosting calls. */
+import { PAGE_BITS } from "../../iss/memory/layout.js";
 import { CallError } from "./errno.js";
 
 /** All three throw `GuestFault` outside RAM. */
@@ -10,6 +11,8 @@ export interface GuestMemory {
 }
 
 const maxTextBytes = 65536;
+/** RAM comes in pages, so an aligned piece of one is all there or not at all. */
+const pieceBytes = 2 ** PAGE_BITS;
 
 export function readFields(memory: GuestMemory, address: number, count: number): number[] {
   const bytes = memory.read(address, 4 * count);
@@ -35,7 +38,8 @@ export function readText(memory: GuestMemory, address: number, lengthBytes: numb
 }
 
 export function readUntilNull(memory: GuestMemory, address: number): Uint8Array {
-  let lengthBytes = 0;
-  while (memory.read(address + lengthBytes, 1)[0] !== 0) lengthBytes++;
-  return memory.read(address, lengthBytes);
+  for (let at = address; ; at += pieceBytes - (at % pieceBytes)) {
+    const index = memory.read(at, pieceBytes - (at % pieceBytes)).indexOf(0);
+    if (index >= 0) return memory.read(address, at + index - address);
+  }
 }

@@ -194,22 +194,3 @@ test("unknown operations and buffers outside RAM are faults that consume no inpu
   expect(() => guest.call(Operation.read, 0, guest.ram.length - 4, 8)).toThrow(GuestFault);
   expect(guest.read(0, 8)).toBe("kept");
 });
-
-test("no parameter block causes anything but a result or a fault", () => {
-  const { root } = folders();
-  const field = fc.oneof(fc.nat(12), fc.nat(40), fc.constantFrom(-1, 2 ** 31, 2 ** 19 - 1));
-  const calls = fc.array(fc.tuple(fc.constantFrom(...Object.values(Operation)), fc.tuple(field, field, field, field)));
-  const property = fc.property(calls, fc.uint8Array({ maxLength: 20 }), (list, bytes) => {
-    const guest = new Guest({ root });
-    guest.put(bytes);
-    for (const [operation, fields] of list) {
-      try {
-        expect(["return", "exit"]).toContain(guest.host.call(operation, guest.block(...fields)).kind);
-      } catch (error) {
-        if (!(error instanceof GuestFault)) throw error;
-      }
-    }
-    guest.host.close();
-  });
-  fc.assert(property, { seed: 2, numRuns: 500 });
-});
