@@ -3,7 +3,7 @@ import { z } from "zod";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
 import type { ImageIdentity, Outcome, Profile } from "../api.js";
-import { imageSchema, readJsonFile } from "../json-file.js";
+import { imageSchema, listOf, readJsonFile } from "../json-file.js";
 import { outcomeSchema, profileSchema } from "../profile/file.js";
 
 export interface MeasuredFunction {
@@ -39,11 +39,11 @@ const runSchema = z.object({
   outcome: outcomeSchema,
   exitCode: z.int(),
   cycles: count,
-  functions: z.array(
+  functions: listOf(
     z.object({ name: z.string(), core: z.string().optional(), timing: z.string(), calls: count, cycles: count }),
   ),
   platform: z
-    .object({ name: z.string(), sync: z.string(), cores: z.array(z.object({ name: z.string(), cycles: count })) })
+    .object({ name: z.string(), sync: z.string(), cores: listOf(z.object({ name: z.string(), cycles: count })) })
     .optional(),
   args: profileSchema.shape.args,
   settings: profileSchema.shape.settings,

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { ImageIdentity, Profile } from "../api.js";
-import { imageSchema, readJsonFile, requireSameBuild } from "../json-file.js";
+import { imageSchema, listOf, readJsonFile, requireSameBuild, settingsSchema, stringsSchema } from "../json-file.js";
 
 const count = z.int().nonnegative();
 export const outcomeSchema = z.enum(["exited", "fault", "cycle-limit", "timeout", "interrupted"]);
@@ -14,13 +14,13 @@ export const profileSchema = z
     outcome: outcomeSchema.optional(),
     exitCode: z.int().optional(),
     cpu: z.string().optional(),
-    args: z.array(z.string()).optional(),
-    settings: z.record(z.string(), z.string()).optional(),
+    args: stringsSchema.optional(),
+    settings: settingsSchema.optional(),
     platform: z.string().optional(),
     core: z.string().optional(),
     cycles: count,
     instructions: count,
-    functions: z.array(
+    functions: listOf(
       z.looseObject({
         name: z.string(),
         address: count,
@@ -31,13 +31,13 @@ export const profileSchema = z
       }),
     ),
     // Early profiles have only the functions.
-    paths: z
-      .array(z.looseObject({ function: count, parent: z.int().min(-1), calls: count, selfCycles: count }))
-      .default([]),
+    paths: listOf(z.looseObject({ function: count, parent: z.int().min(-1), calls: count, selfCycles: count })).default(
+      [],
+    ),
     pathsTruncated: z.literal(true).optional(),
-    arcs: z.array(z.looseObject({ caller: count, callee: count, calls: count, cycles: count })).default([]),
-    code: z.array(z.looseObject({ address: count, function: count, runs: count, cycles: count })).default([]),
-    stacks: z.array(z.looseObject({ top: count, peakBytes: count, callChain: z.array(z.string()) })).default([]),
+    arcs: listOf(z.looseObject({ caller: count, callee: count, calls: count, cycles: count })).default([]),
+    code: listOf(z.looseObject({ address: count, function: count, runs: count, cycles: count })).default([]),
+    stacks: listOf(z.looseObject({ top: count, peakBytes: count, callChain: stringsSchema })).default([]),
   })
   .superRefine(({ functions, paths, arcs, code }, context) => {
     const check = <Key extends string>(list: string, entries: Record<Key, number>[], key: Key): void => {

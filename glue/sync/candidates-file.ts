@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { readJsonFile } from "../json-file.js";
+import { listOf, readJsonFile } from "../json-file.js";
 
 /** Users edit it, and names outlive a build, so little is asked of it. */
 const schema = z.object({
   format: z.literal(1),
   kind: z.literal("candidates"),
-  functions: z.array(z.object({ name: z.string(), annotate: z.boolean() })),
+  functions: listOf(z.object({ name: z.string(), annotate: z.boolean() })),
 });
 
 export function readAnnotatedFunctions(path: string): string[] {

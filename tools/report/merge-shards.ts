@@ -53,21 +53,26 @@ export function describeMissing({ shards, complete, rows }: Shardable): string[]
   const { count, held } = shards;
   if (complete) return [`This is shard ${held[0]}/${count} of a sweep of ${counted(countRows(shards), "row")}.`];
   const absent = countTo(count).filter((number) => !held.includes(number));
-  const present = new Set(rows.map(({ number }) => number));
-  const missing = countTo(countRows(shards)).filter((number) => !present.has(number));
+  const gaps = findGaps(rows, countRows(shards));
+  const missingCount = gaps.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  const ranges = gaps.map(([first, last]) => (last > first ? `${first}-${last}` : first));
+  const named = gaps
+    .slice(0, maxNamedRows)
+    .flatMap(([first, last]) => countTo(Math.min(last - first + 1, maxNamedRows)).map((nth) => first + nth - 1));
   return [
     ...(absent.length > 0 ? [`Missing shards: ${absent.map((number) => `${number}/${count}`).join(", ")}.`] : []),
-    `Missing rows, ${missing.length} of ${countRows(shards)}: ${listRanges(missing)}.`,
-    ...missing.slice(0, maxNamedRows).map((number) => `Missing row ${number} is ${nameRow(shards, number)}.`),
+    `Missing rows, ${missingCount} of ${countRows(shards)}: ${ranges.join(", ")}.`,
+    ...named.slice(0, maxNamedRows).map((number) => `Missing row ${number} is ${nameRow(shards, number)}.`),
   ];
+}
+
+/** The ranges of numbers that no row has. A small file may stand for millions of rows, so they are not counted out. */
+function findGaps(rows: readonly ShardableRow[], rowCount: number): [first: number, last: number][] {
+  const present = rows.map(({ number = 0 }) => number).filter((number) => number <= rowCount);
+  const bounds = [0, ...present.sort((a, b) => a - b), rowCount + 1];
+  return bounds.slice(1).flatMap((next, at) => (next > bounds[at] + 1 ? [[bounds[at] + 1, next - 1]] : []));
 }
 
 function countTo(last: number): number[] {
   return Array.from({ length: last }, (_, at) => at + 1);
-}
-
-/** Of ascending numbers, as in "2, 5-9". */
-function listRanges(numbers: number[]): string {
-  const ranges = groupBy([...numbers.entries()], ([at, number]) => number - at);
-  return ranges.map((range) => (range.length > 1 ? `${range[0][1]}-${range.at(-1)![1]}` : range[0][1])).join(", ");
 }

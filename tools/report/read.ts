@@ -1,14 +1,12 @@
 /** Reads saved reports. Keys that are not known here are kept. */
 import { z } from "zod";
-import { imageSchema, readJsonFile } from "../../glue/json-file.js";
+import { imageSchema, listOf, readJsonFile, stringsSchema as strings } from "../../glue/json-file.js";
 import { outcomeSchema, profileSchema as profile } from "../../glue/profile/file.js";
 import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
 import { conditions, count, format, latency, measure, peripherals, platform, settings } from "./schema-parts.js";
 import { shardable, shardableRow } from "./schema-parts.js";
-
-const strings = z.array(z.string());
 
 const pickedFunction = z.looseObject({
   name: z.string(),
@@ -39,7 +37,7 @@ const row = z.looseObject({
   speedup: z.number().positive().nullable(),
   outputMatches: z.boolean(),
   problem: z.string().optional(),
-  functions: z.array(pickedFunction.extend({ referenceCycles: count, errorPercent: z.number().nullable() })).optional(),
+  functions: listOf(pickedFunction.extend({ referenceCycles: count, errorPercent: z.number().nullable() })).optional(),
   verifiedCalls: count.optional(),
   command: z.string().optional(),
   conditions: conditions.optional(),
@@ -54,10 +52,10 @@ const sweep = z.looseObject({
   args: strings.optional(),
   ...shardable,
   complete: z.boolean().default(true),
-  builds: z.array(z.object({ files: strings, seconds: measure })).default([]),
-  rows: z.array(row),
+  builds: listOf(z.object({ files: strings, seconds: measure })).default([]),
+  rows: listOf(row),
   maxErrorPercent: measure.optional(),
-  recommended: z.array(count).optional(),
+  recommended: listOf(count).optional(),
 });
 
 const run = z.looseObject({
@@ -73,7 +71,7 @@ const run = z.looseObject({
   nativeInstructions: count,
   hostSeconds: measure,
   translationSeconds: measure,
-  functions: z.array(pickedFunction),
+  functions: listOf(pickedFunction),
   expectedErrorPercent: measure.optional(),
   verifiedCalls: count.optional(),
   fault: z.looseObject({ message: z.string(), address: count, callChain: strings }).optional(),
@@ -83,7 +81,10 @@ const run = z.looseObject({
   args: strings.optional(),
 });
 
-const reports = z.array(z.discriminatedUnion("kind", [sweep, run, profile, schedule, scheduleSweep])).min(1);
+const reports = listOf(
+  z.discriminatedUnion("kind", [sweep, run, profile, schedule, scheduleSweep]),
+  z.array(z.unknown()).min(1),
+);
 const collection = z.object({ format, kind: z.literal("collection"), reports });
 const saved = z.discriminatedUnion("kind", [
   sweep,

@@ -1,5 +1,6 @@
 /** What `schedule` has saved must look like this. */
 import { z } from "zod";
+import { listOf } from "../../glue/json-file.js";
 import {
   conditions,
   count,
@@ -46,11 +47,9 @@ const report = z.looseObject({
   simulatedNs: measure,
   hostSeconds: measure,
   kernelWaits: count,
-  tasks: z.array(task),
-  cores: z.array(core).min(1),
-  interrupts: z.array(
-    z.looseObject({ name: z.string(), handled: count, merged: count, latencyNs: latency.nullable() }),
-  ),
+  tasks: listOf(task),
+  cores: listOf(core, z.array(z.unknown()).min(1)),
+  interrupts: listOf(z.looseObject({ name: z.string(), handled: count, merged: count, latencyNs: latency.nullable() })),
   platform: platform.optional(),
 });
 
@@ -67,11 +66,11 @@ const window = z.object({
   fromNs: measure,
   toNs: measure,
   isCut: z.boolean(),
-  spans: z.array(span),
-  jobs: z.array(job),
+  spans: listOf(span),
+  jobs: listOf(job),
 });
 
-export const schedule = report.extend({ settings: settings.optional(), gantt: z.array(window).optional() });
+export const schedule = report.extend({ settings: settings.optional(), gantt: listOf(window).optional() });
 
 const row = z.looseObject({
   name: z.string(),
@@ -88,5 +87,5 @@ export const scheduleSweep = z.looseObject({
   kind: z.literal("schedule-sweep"),
   ...shardable,
   complete: z.boolean(),
-  rows: z.array(row),
+  rows: listOf(row),
 });

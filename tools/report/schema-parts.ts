@@ -1,5 +1,6 @@
 /** What the schemas of several kinds of report share. */
 import { z } from "zod";
+import { listOf, settingsSchema, stringsSchema } from "../../glue/json-file.js";
 import { countRows, MAX_SHARDS } from "../sweep/shards.js";
 
 const MAX_ROWS = 1e7;
@@ -8,7 +9,7 @@ export const count = z.int().nonnegative();
 export const measure = z.number().nonnegative();
 export const format = z.literal(1);
 
-export const settings = z.record(z.string(), z.string());
+export const settings = settingsSchema;
 export const latency = z.looseObject({ mean: measure, max: measure });
 export const conditions = z.object({ host: z.string(), repeats: count, startedAt: z.string() });
 
@@ -18,8 +19,8 @@ export const shardable = {
   shards: z
     .object({
       count: count.min(1).max(MAX_SHARDS),
-      held: z.array(count).min(1),
-      rowNames: z.array(z.array(z.string())),
+      held: listOf(count, z.array(z.unknown()).min(1)),
+      rowNames: listOf(stringsSchema),
     })
     .refine((shards) => countRows(shards) <= MAX_ROWS, "more rows than a sweep can have")
     .optional(),
@@ -62,10 +63,10 @@ const cache = z.looseObject({
 export const platform = z.looseObject({
   name: z.string(),
   sync: z.string(),
-  cores: z.array(core),
+  cores: listOf(core),
   latencyNs: latency.optional(),
-  bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: z.array(master) }),
-  caches: z.array(cache),
+  bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: listOf(master) }),
+  caches: listOf(cache),
 });
 
 const peripheralUse = z.looseObject({
@@ -75,7 +76,7 @@ const peripheralUse = z.looseObject({
   cycles: count,
 });
 export const peripherals = z.looseObject({
-  unmapped: z.array(peripheralUse.extend({ reads: count, writes: count })),
+  unmapped: listOf(peripheralUse.extend({ reads: count, writes: count })),
   unlistedAccesses: count,
-  polls: z.array(peripheralUse.extend({ hint: z.string() })),
+  polls: listOf(peripheralUse.extend({ hint: z.string() })),
 });

@@ -8,6 +8,7 @@ import { digest } from "./identity.js";
 import type { Shard } from "./shards.js";
 
 const EXTENSION = /^\.[0-9a-f]{16}\.rows$/;
+const MAX_FILE_MIB = 256;
 
 export class Journal {
   private path: string | undefined;
@@ -28,6 +29,10 @@ export class Journal {
         tell(`${join(folder, other)} holds rows of another sweep, or of other inputs; it is not used, and stays`);
       }
       if (!fs.existsSync(path)) return [];
+      const stats = fs.statSync(path);
+      if (!stats.isFile() || stats.size > MAX_FILE_MIB * 2 ** 20) {
+        throw new InputError(`it is not a regular file of at most ${MAX_FILE_MIB} MiB; remove it to start again`);
+      }
       return fs
         .readFileSync(path, "utf8")
         .split("\n")
@@ -36,7 +41,8 @@ export class Journal {
           return json !== undefined && digest(json) === checksum ? [JSON.parse(json) as Entry] : [];
         });
     } catch (error) {
-      throw new InputError(`cannot read the saved rows in ${path}: ${describeFileError(error)}`);
+      const cause = error instanceof InputError ? error.message : describeFileError(error);
+      throw new InputError(`cannot read the saved rows in ${path}: ${cause}`);
     }
   }
 

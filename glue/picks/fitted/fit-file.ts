@@ -3,7 +3,7 @@ import { z } from "zod";
 import { printable } from "../../../iss/elf/printable.js";
 import { InputError } from "../../../iss/errors.js";
 import type { Fit, ImageIdentity } from "../../api.js";
-import { imageSchema, readJsonFile, requireSameBuild } from "../../json-file.js";
+import { imageSchema, listOf, readJsonFile, requireSameBuild } from "../../json-file.js";
 import type { FitMaker } from "../timing.js";
 import { hashOf } from "./fit.js";
 import { FittedEstimator } from "./fitted-estimator.js";
@@ -11,13 +11,18 @@ import { FittedEstimator } from "./fitted-estimator.js";
 const MAX_SAMPLES = 1000;
 
 const count = z.int().nonnegative();
-const sample = z.object({ cycles: z.int(), scaleCycles: z.int().positive(), counts: z.array(count) });
+const sample = z.object({ cycles: z.int(), scaleCycles: z.int().positive(), counts: listOf(count) });
 const schema = z.object({
   format: z.literal(1),
   kind: z.literal("fit"),
   image: imageSchema,
-  functions: z.array(
-    z.object({ name: z.string(), address: count, moduleSha256: z.string(), samples: z.array(sample).max(MAX_SAMPLES) }),
+  functions: listOf(
+    z.object({
+      name: z.string(),
+      address: count,
+      moduleSha256: z.string(),
+      samples: listOf(sample, z.array(z.unknown()).max(MAX_SAMPLES)),
+    }),
   ),
 }) satisfies z.ZodType<Fit>;
 
