@@ -178,3 +178,9 @@ test("a run with a quantum is not called exact", () => {
   expect(rowOf("exact")).toMatch(/ at \d+ MHz +[\d,]+ +exact /);
   expect(rowOf("quantum:10us")).toContain(" approximate ");
 });
+
+test("a saved run says where it faulted", () => {
+  const place = new Workplace();
+  expect(place.tandem(["run", firmware("rtos.m3"), "--report", "r.json"]).status).toBe(126);
+  expect(place.tandem(["report", "r.json"]).stdout).toMatch(/^Fault:\nAt 0x\w{8}, in .*uart_write/m);
+});

@@ -72,14 +72,15 @@ function stackTable({ stacks }: Profile, medium: Medium, maxRows: number): Block
     [
       { title: "stack top", cell: ({ top }) => hex32(top) },
       { title: "peak bytes", cell: ({ peakBytes }) => formatCount(peakBytes) },
-      { title: "reached in", cell: ({ callChain }) => describeChain(callChain, CHAIN_ENDS[medium]), align: "left" },
+      { title: "reached in", cell: ({ callChain }) => describeChain(callChain, medium), align: "left" },
     ],
     stacks.toSorted((a, b) => b.peakBytes - a.peakBytes).slice(0, maxRows),
   );
   return [heading("Peak stack use"), shown, ...mentionRest(stacks.length - maxRows, "more stack")];
 }
 
-function describeChain(innermostFirst: string[], endLength: number): string {
+export function describeChain(innermostFirst: string[], medium: Medium): string {
+  const endLength = CHAIN_ENDS[medium];
   const names = innermostFirst.toReversed();
   const hidden = names.length - 2 * endLength;
   if (hidden > 1) names.splice(endLength, hidden, `(${formatCount(hidden)} more)`);

@@ -1,4 +1,5 @@
-import type { RunReport } from "../../glue/api.js";
+import type { FaultReport, RunReport } from "../../glue/api.js";
+import { hex32 } from "../../glue/inspect.js";
 import {
   figure,
   formatCount,
@@ -9,9 +10,10 @@ import {
 } from "../output/format.js";
 import { describeEnding, functionColumns, isEstimated } from "../output/run-summary.js";
 import type { Column } from "../output/table.js";
-import { type Block, heading, table, text } from "./blocks.js";
+import { type Block, heading, type Medium, table, text } from "./blocks.js";
 import { peripheralView } from "./peripheral-view.js";
 import { platformView } from "./platform-view.js";
+import { describeChain } from "./profile-view.js";
 import type { SavedRun } from "./saved.js";
 
 const EXPECTED_ERROR: Column<RunReport> = {
@@ -20,7 +22,7 @@ const EXPECTED_ERROR: Column<RunReport> = {
 };
 
 /** Runs have no reference and name no host, so they get neither an error nor a speed-up. */
-export function runsView(runs: readonly SavedRun[]): Block[] {
+export function runsView(runs: readonly SavedRun[], medium: Medium): Block[] {
   if (runs.length === 0) return [];
   const numberOf = (run: RunReport): string => String(runs.indexOf(run) + 1);
   const titleOf = (subject: string, run: RunReport): Block =>
@@ -45,15 +47,20 @@ export function runsView(runs: readonly SavedRun[]): Block[] {
     ({ outcome }) => (outcome === "exited" ? undefined : "problem"),
   );
   const details = runs.flatMap((run) => {
-    const { platform, settings = {}, functions, peripherals } = run;
+    const { platform, settings = {}, functions, peripherals, fault } = run;
     const given = Object.entries(settings).map(([key, value]) => text(`${key} is set to ${value}`));
     return [
+      ...(fault ? [titleOf("Fault", run), text(describePlace(fault, medium))] : []),
       ...(platform ? [titleOf("Platform", run), ...given, ...platformView(platform)] : []),
       ...(peripherals ? [titleOf("Peripherals", run), ...peripheralView(peripherals)] : []),
       ...(functions.length > 0 ? [titleOf("Functions", run), table(functionColumns(functions), functions)] : []),
     ];
   });
   return [heading("Runs"), overview, ...details];
+}
+
+function describePlace({ address, callChain }: FaultReport, medium: Medium): string {
+  return `At ${hex32(address)}${callChain.length > 0 ? `, in ${describeChain(callChain, medium)}` : ""}`;
 }
 
 function describeTiming({ functions, platform }: RunReport): string {

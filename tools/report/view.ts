@@ -12,7 +12,10 @@ export function viewOf(saved: Saved, medium: Medium): Block[] {
   const profiles = profilesIn(saved);
   return [
     ...reports.flatMap((report) => (report.kind === "sweep" ? sweepView(report, medium) : [])),
-    ...runsView(reports.filter((report) => report.kind === "run")),
+    ...runsView(
+      reports.filter((report) => report.kind === "run"),
+      medium,
+    ),
     ...profiles.flatMap((profile, index) =>
       profileView(profile, medium, profiles.length > 1 ? `Profile ${index + 1}` : "Profile"),
     ),
