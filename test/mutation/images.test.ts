@@ -1,0 +1,25 @@
+import { expect, test } from "vitest";
+import { expectRobust, runCapped, timeout } from "./capped.js";
+
+test("the caps catch a crash, a hang and a hoard, and name the case", () => {
+  const cases = ["crash", "twoLines", "hang", "hoard", 7];
+  const { verdicts, failures } = runCapped("faulty", cases, undefined, { maxSeconds: 1, maxResidentMiB: 200 });
+  const causes = [/^crash: SyntaxError/, /^twoLines: Assertion/, /^hang: .*cap on time/, /^hoard: .*over the cap/];
+  expect(failures).toEqual(causes.map((cause) => expect.stringMatching(cause)));
+  expect([...verdicts]).toEqual([[7, "refused: it is damaged"]]);
+});
+
+test("a mutated image is refused in one line, or is read right and can be used", { timeout }, () => {
+  expectRobust("images", {
+    seedCount: 600,
+    usual: ["accepted", "refused"],
+    extremes: {
+      manyFunctionsOfOneName: /accepted/,
+      manyLabelsInOneFunction: /accepted/,
+      manySymbolsInOneLongName: /names of the symbols .* limit/,
+      manySegments: /30000 segments; the limit is 1024/,
+      namesThatDouble: /accepted/,
+      deeplyNestedNames: /accepted/,
+    },
+  });
+});
