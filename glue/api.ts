@@ -91,6 +91,17 @@ export interface RunOptions {
   onProgress?: (progress: { cycles: number; instructions: number; hostSeconds: number }) => void;
 }
 
+export interface GdbOptions {
+  /** On 127.0.0.1. With 0, any free one is taken. */
+  port: number;
+  /** From then on the guest is halted at its start, and waits for GDB. */
+  onListening?: (port: number) => void;
+  load?: LoadOptions;
+  pick?: PickOptions;
+  /** The limits count from each reset, and no time passes while the guest is halted. */
+  run?: RunOptions;
+}
+
 /** After `cycle-limit`, `timeout` and `interrupted`, `run` can be called again, unless an equivalent was cut off. */
 export type Outcome = "exited" | "fault" | "cycle-limit" | "timeout" | "interrupted";
 

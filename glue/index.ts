@@ -1,5 +1,5 @@
 /** The library. Whatever is exported here is a promise to its users. */
-import type { LoadOptions, Profile, RunReport, Simulator } from "./api.js";
+import type { GdbOptions, LoadOptions, Profile, RunReport, Simulator } from "./api.js";
 import type { CompareOptions, Comparison } from "./budget-api.js";
 import type { ScheduleOptions, ScheduleReport } from "./schedule-api.js";
 import type { TaskSetSpec } from "./schedule/file/spec.js";
@@ -37,4 +37,9 @@ export async function compare(
     import("./budgets/compare.js"),
   ]);
   return compareReports(readComparable(baseline, "the baseline"), readComparable(current, "the current run"), options);
+}
+
+/** Runs an image under the control of GDB, until the guest exits or GDB kills it. */
+export async function serveGdb(source: string | Uint8Array, options: GdbOptions): Promise<RunReport> {
+  return (await import("./debug/gdb/server.js")).serveGdb(source, options);
 }

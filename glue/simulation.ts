@@ -29,7 +29,7 @@ import { oneThreadBecause, readParallelOptions } from "./threads/options.js";
 /** Each takes some tens of milliseconds at most. */
 const SLICE_CYCLES = { budget: 4_000_000, lockstep: 250_000 };
 
-export async function loadSimulation(source: string | Uint8Array, options: LoadOptions): Promise<Simulator> {
+export async function loadSimulation(source: string | Uint8Array, options: LoadOptions): Promise<Simulation> {
   const loaded = readImage(source);
   checkLoadOptions(options);
   const { jobs } = readParallelOptions(options);
@@ -90,7 +90,7 @@ export class Simulation extends GuestState implements Simulator {
   private latestReport: RunReport | undefined;
 
   constructor(
-    private readonly machine: Machine,
+    readonly machine: Machine,
     private readonly options: LoadOptions,
     private readonly turnInCallback = (pause: Pause): void => this.runner!.turnInCallback(pause),
   ) {
@@ -115,6 +115,11 @@ export class Simulation extends GuestState implements Simulator {
     checkRunOptions(options);
     this.requireIdle();
     if (this.finalReport) return structuredClone(this.finalReport);
+    return this.conclude(await this.advance(options));
+  }
+
+  /** Not for users. It can be called again and again, and the simulator counts as running until `conclude`. */
+  async advance(options: RunOptions): Promise<Ending> {
     const { machine } = this;
     const sliceCycles = Math.ceil(
       SLICE_CYCLES[machine.wrapper.sync.kind === "lockstep" ? "lockstep" : "budget"] / machine.guests.length,
@@ -123,11 +128,21 @@ export class Simulation extends GuestState implements Simulator {
     try {
       const ending = await this.runner.run();
       this.hostSeconds += this.runner.hostSeconds;
+      return ending;
+    } catch (error) {
+      this.runner = undefined;
+      throw error;
+    }
+  }
+
+  /** Not for users. */
+  async conclude(ending: Ending): Promise<RunReport> {
+    try {
       const report = await this.report(ending);
       if (this.options.profile) this.latestReport = structuredClone(report);
       if (ending.resumable) return report;
       this.finalReport = structuredClone(report);
-      machine.endTraces?.();
+      this.machine.endTraces?.();
       return report;
     } finally {
       this.runner = undefined;

@@ -1,6 +1,7 @@
 import type { Architecture } from "./architecture.js";
 import { BlockCache, type Block } from "./blocks.js";
 import type { ExceptionModel } from "./exception-model.js";
+import type { Halter } from "./halter.js";
 import { SP, type Instruction, type Location } from "./instruction.js";
 import { AccessBits, STALLED, type LineFilter, type MemorySystem, type PrivateBus } from "./memory/access.js";
 import { Area, CoreArea, PAGE_BITS, Slot } from "./memory/layout.js";
@@ -33,8 +34,9 @@ export class Core {
   instructions = 0;
   /** While an engine runs, the time is this less what is left of its budget. */
   engineEndCycles = 0;
-  /** These five are set before the core first runs. With a unified cache, both filters are one. */
+  /** These six are set before the core first runs. With a unified cache, both filters are one. */
   observer: Observer | undefined = undefined;
+  halter: Halter | undefined = undefined;
   system: MemorySystem | undefined = undefined;
   privateBus: PrivateBus | undefined = undefined;
   dataFilter: LineFilter | undefined = undefined;

@@ -121,6 +121,7 @@ export function assembleAround(
         });
       }
       guest.accessGuard = guard;
+      guest.busView = { map, number: seat.number };
       processor.onEstimateEnd = () => guard.publish();
       guest.wrapper.isExposedToCores = isExposedToCores(name, platform.devices);
       return { ...seat, simulated: { wrapper: guest.wrapper, access } };

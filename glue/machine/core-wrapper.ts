@@ -96,6 +96,18 @@ export class CoreWrapper {
     return this.state === "asleep" || this.state === "onBus" ? Math.max(cycles, this.edges.now) : cycles;
   }
 
+  /** By a debugger, in the middle of its turn. */
+  get isHalted(): boolean {
+    return this.processor.core.halter?.hasHalted === true;
+  }
+
+  /** Whether all that comes before an instruction that starts then has happened, as far as it ever will. */
+  isOnTimeAt(cycles: number): boolean {
+    const { processor, edges, around } = this;
+    if (around.sync.quantum || processor.calls.frozenAtCycles !== undefined) return true;
+    return processor.mayInteractAt(cycles) && edges.psUntil(cycles) <= 0;
+  }
+
   /** A Cortex-M knows its own numbers. */
   checkLine(line: InterruptLine): void {
     if (!isMProfile(this.processor.core.cpu.architecture))
@@ -109,10 +121,7 @@ export class CoreWrapper {
 
   setInterrupt(line: InterruptLine, asserted: boolean): void {
     const { ownLead, around } = this;
-    if (ownLead?.kind === "speculative") {
-      ownLead.cutAt(this.edges.firstFrom(0));
-      around.wake();
-    }
+    this.dropSpeculation();
     this.lineChanges.push([line, asserted, around.kernel.roundedNowPs]);
     if (ownLead?.isOpen) return;
     this.changeLines();
@@ -125,6 +134,22 @@ export class CoreWrapper {
   /** The kernel is at this core's time. Unless decoupled, it starts no instruction from `stopCycles` on. */
   takeTurn(stopCycles: number): Pause {
     return this.lead?.passStop() ? "budget" : this.takeRealTurn(stopCycles);
+  }
+
+  /** After a halt. Only a quantum has an end that matters. */
+  resumeTurn(stopCycles: number): Pause {
+    const { quantum } = this.around.sync;
+    if (!quantum) return this.takeTurn(stopCycles);
+    const pause = this.processor.resume();
+    if (pause === "budget") quantum.end();
+    return this.follow(pause);
+  }
+
+  /** Puts a speculative lead back to the present. */
+  dropSpeculation(): void {
+    if (this.ownLead?.kind !== "speculative") return;
+    this.ownLead.cutAt(this.edges.firstFrom(0));
+    this.around.wake();
   }
 
   /** Before the core's state is looked at, or changed from outside. */
@@ -147,11 +172,7 @@ export class CoreWrapper {
     if (state === "leaving") this.state = "exited";
     if (state === "answered") this.state = "running";
     if (this.state !== "running") return this.state === "exited" ? "exit" : "budget";
-    const pause = state === "answered" ? processor.finishInstruction() : this.run(stopCycles);
-    if (pause === "sleep") this.state = "drowsy";
-    if (pause !== "exit") return pause;
-    this.state = "leaving";
-    return "budget";
+    return this.follow(state === "answered" ? processor.finishInstruction() : this.run(stopCycles));
   }
 
   /** Says how far the core can go on its own. The answer changes when it makes a device do something. */
@@ -174,6 +195,13 @@ export class CoreWrapper {
 
   protected get ownEventCycles(): number {
     return this.processor.core.exceptions.nextEventCycles;
+  }
+
+  private follow(pause: Pause): Pause {
+    if (pause === "sleep") this.state = "drowsy";
+    if (pause !== "exit") return pause;
+    this.state = "leaving";
+    return "budget";
   }
 
   private changeLines(): void {

@@ -3,6 +3,7 @@ import type { Core } from "../../iss/core.js";
 import type { Image } from "../../iss/elf/image.js";
 import { printable } from "../../iss/elf/printable.js";
 import { InputError } from "../../iss/errors.js";
+import type { AddressMap } from "../../kernel/hardware/bus/address-map.js";
 import type { ImageIdentity, LoadOptions, PickOptions } from "../api.js";
 import { identify } from "../image-file.js";
 import { TrackedFunction } from "../picks/call-tracker.js";
@@ -43,6 +44,8 @@ export class Guest {
   picked: TrackedFunction[] = [];
   /** On a platform, equivalents must keep off the devices. */
   accessGuard: AccessGuard | undefined = undefined;
+  /** On a platform: what it sees on the bus, and its number there. */
+  busView: { map: AddressMap; number: number } | undefined = undefined;
   private annotated: TrackedFunction[] = [];
   private policy: Policy = "auto";
   private identity: ImageIdentity | undefined;

@@ -16,7 +16,7 @@ const SEMIHOSTING: Partial<Record<Trap["kind"], [arm: number, thumb: number]>> =
   softwareInterrupt: [0x123456, 0xab],
   halt: [0xf000, 0x3c],
 };
-const SEMIHOSTING_BREAKPOINT = 0xab;
+export const SEMIHOSTING_BREAKPOINT = 0xab;
 
 /** The first of the numbers that Arm leaves to applications. */
 const ANNOTATION_OPERATION = 0x100;

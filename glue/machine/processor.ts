@@ -63,6 +63,8 @@ export class Processor {
   onEstimateEnd: (() => void) | undefined = undefined;
   /** Is told of that call, which has taken until the core's `cycles`. */
   onEstimatedCall: ((call: Call) => void) | undefined = undefined;
+  /** Above zero where a debugger cannot halt it: within an instruction, or with an equivalent on the host's stack. */
+  unhaltableDepth = 0;
   private endCycles = 0;
   private readonly interpreter: Interpreter;
   private policy: Policy = "auto";
@@ -177,11 +179,16 @@ export class Processor {
     return this.pause;
   }
 
+  /** Goes on with the budget of the latest run. */
+  resume(): Pause {
+    return this.run(this.endCycles - this.cycles);
+  }
+
   /** Completes the instruction that has waited for the bus. No interrupt can come before it. */
   finishInstruction(): Pause {
     this.pause = undefined;
     this.endCycles = this.core.cycles + 1;
-    this.interpretOneCycle();
+    this.withoutHalts(() => this.interpretOneCycle());
     return "budget";
   }
 
@@ -199,12 +206,21 @@ export class Processor {
     const call = calls.openCallback();
     while (call.open) {
       this.pause = undefined;
-      this.step(TURN_CYCLES);
+      this.withoutHalts(() => this.step(TURN_CYCLES));
       if (this.pause === "exit") throw new ExitInCallback();
       if (call.open) onTurn(this.pause ?? "turn");
     }
     this.pause = undefined;
     if (core.registers.location !== returnTo) throw new JumpOutOfEquivalent();
+  }
+
+  private withoutHalts(run: () => void): void {
+    this.unhaltableDepth++;
+    try {
+      run();
+    } finally {
+      this.unhaltableDepth--;
+    }
   }
 
   /** Runs one engine, or looks for a polling loop if it is time to. */
@@ -291,7 +307,8 @@ export class Processor {
 
   private policyNow(): Policy {
     // Translated code cannot keep a journal, nor announce each instruction.
-    if (this.core.memory.journal !== undefined || this.core.observer?.unwatchedCycles === 0) return "none";
+    const { memory, observer, halter } = this.core;
+    if (memory.journal !== undefined || observer?.unwatchedCycles === 0 || halter?.needsInterpreter) return "none";
     if (this.policy === "all" || this.calls.inTranslatedFunction) return "all";
     return this.equivalents.trial === undefined ? this.policy : "auto";
   }
@@ -322,6 +339,9 @@ export class Processor {
     if (!tracked) return false;
     this.core.observer?.settle();
     if (this.debts.resume()) return true;
+    const { halter, cycles, instructions } = this.core;
+    // Once the call has begun, it is too late to come back here.
+    if (halter?.holds(block.instructions[0], cycles, instructions)) return Boolean((this.pause = "later"));
     // A call that runs in one shot may use shared memory and the host.
     if (tracked.isEstimated && !this.mayInteractAt(this.core.cycles)) return Boolean((this.pause = "later"));
     const done = this.equivalents.enter(tracked);

@@ -37,8 +37,22 @@ export function writeRegister(core: Core, name: string, value: number): void {
   registerNamed(core, name).write(value | 0);
 }
 
+/** Each under one name. */
+export function registerNames(core: Core): string[] {
+  const system = systemOf(core);
+  return [
+    ...[...NUMBERS.keys()].filter((name) => !["r13", "r14", "r15"].includes(name)),
+    ...(system?.variant.hasFpu ? FLOATS.keys() : []),
+    ...Object.keys(system ? systemRegisters(system) : statusRegisters(core)),
+  ];
+}
+
+function systemOf({ exceptions }: Core): System | undefined {
+  return exceptions instanceof MProfile ? exceptions.system : undefined;
+}
+
 function registerNamed(core: Core, name: string): Register {
-  const system = core.exceptions instanceof MProfile ? core.exceptions.system : undefined;
+  const system = systemOf(core);
   const hasFpu = system?.variant.hasFpu === true;
   const word = NUMBERS.get(name) ?? (hasFpu ? FLOATS.get(name) : undefined);
   if (word === PC) return programCounter(core, system !== undefined);

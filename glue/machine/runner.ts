@@ -93,6 +93,7 @@ export class Runner {
       );
       this.flush();
       if (pause === "end" || programs[0].semihost.pipeClosed) return "exited";
+      if (pause === "debugger") return "interrupted";
       const nowMs = performance.now();
       if (nowMs >= this.nextProgressMs) {
         this.nextProgressMs = nowMs + PROGRESS_INTERVAL_MS;
@@ -115,6 +116,7 @@ export class Runner {
     const { wrapper } = this.parts.machine;
     const { maxCycles = Infinity, signal } = this.options;
     if (this.interrupted || signal?.aborted) return "interrupted";
+    if (wrapper.isMidTurn) return undefined;
     // One call with an estimated cost must not run for ever either.
     if (Math.max(wrapper.cycles, wrapper.current.hiddenCycles) >= maxCycles) return "cycle-limit";
     return performance.now() >= this.deadlineMs ? "timeout" : undefined;

@@ -2,12 +2,13 @@ import { GuestFault } from "../../iss/errors.js";
 import { interruptible, Kernel, type Behavior, type SldlEvent } from "../../kernel/sldl/kernel.js";
 import type { Sync } from "../sync/mode.js";
 import type { CoreWrapper, Surroundings } from "./core-wrapper.js";
+import type { Pause } from "./processor.js";
 
 /** No instruction on plain memory takes longer. A longer step is one wait also in lockstep. */
 const MAX_INSTRUCTION_CYCLES = 32;
 
 /** Why the simulation gave back control. `input` means that stdin has nothing yet. */
-export type Halt = "limit" | "turn" | "input" | "end";
+export type Halt = "limit" | "turn" | "input" | "debugger" | "end";
 
 /**
  * The SLDL wrapper: a process that runs the core whose time has come, and then waits for the next one's. At any time
@@ -23,6 +24,8 @@ export class Wrapper implements Surroundings {
   /** Is called before each turn, and may put cores' turns off. */
   beforeTurn: (() => void) | undefined = undefined;
   skipsUntilCycles = 0;
+  /** A debugger has halted `current`, whose turn goes on before anything else happens. */
+  isMidTurn = false;
   private readonly woken: SldlEvent[] = [this.kernel.event("a core's turn")];
   private waiting = false;
   private stopAtCycles = 0;
@@ -108,7 +111,9 @@ export class Wrapper implements Surroundings {
         }
       } else {
         this.current = core;
-        const pause = core.takeTurn(core === cores[0] ? this.stopAtCycles : core.edges.firstFrom(Math.max(1, stopPs)));
+        const stopCycles = core === cores[0] ? this.stopAtCycles : core.edges.firstFrom(Math.max(1, stopPs));
+        let pause = core.takeTurn(stopCycles);
+        if (core.isHalted) pause = yield* this.sitOutHalts(core, stopCycles);
         // The kernel catches up with a skip before the slice ends.
         this.stopAtCycles = Math.max(this.stopAtCycles, Math.min(this.skipsUntilCycles, core.processor.cycles));
         if (pause === "exit" && this.isOver()) return this.pause("end");
@@ -117,6 +122,17 @@ export class Wrapper implements Surroundings {
           yield 0;
         }
       }
+    }
+  }
+
+  private *sitOutHalts(core: CoreWrapper, stopCycles: number): Behavior<Pause> {
+    for (;;) {
+      [this.halt, this.isMidTurn] = ["debugger", true];
+      this.kernel.pauseInPlace();
+      yield 0;
+      this.isMidTurn = false;
+      const pause = core.resumeTurn(stopCycles);
+      if (!core.isHalted) return pause;
     }
   }
 

@@ -1,9 +1,10 @@
 /** Turns decoded instructions into steps. A jump leaves its destination in PC's word, for the block's end to take. */
 import { Condition, Flag, truthTable } from "../conditions.js";
 import type { Core } from "../core.js";
+import type { Halter } from "../halter.js";
 import { isArithmetic, isComparison, LR, PC, storedBias } from "../instruction.js";
 import type { Alu, AluOpcode, Branch, Instruction, Operand, Transfer } from "../instruction.js";
-import { describeAccess } from "../memory/access.js";
+import { describeAccess, STALLED } from "../memory/access.js";
 import { Slot } from "../memory/layout.js";
 import type { Observer } from "../observer.js";
 import { accessesMemory, isSystemAction, shifterSetsCarry, usesFpu } from "../usage.js";
@@ -44,6 +45,7 @@ const ALU_SETTINGS: Record<AluOpcode, AluSetting> = {
 export function prepare(machine: Machine, core: Core, progress: Progress, instructions: readonly Instruction[]): Step {
   const steps: Step[] = [];
   instructions.forEach((instruction, index) => {
+    if (core.halter) steps.push(haltingStep(core, core.halter, progress, instruction, index));
     if (core.observer) steps.push(announcingStep(core, core.observer, progress, instruction, index));
     if (needsFetch(core, index > 0 ? instructions[index - 1] : undefined, instruction))
       steps.push(fetchStep(machine, instruction));
@@ -82,6 +84,16 @@ function announcingStep(
     observer.begin(site, core.engineEndCycles - cyclesLeft, core.instructions + progress.instructions + index);
     return 0;
   };
+  return step;
+}
+
+function haltingStep(core: Core, halter: Halter, progress: Progress, instruction: Instruction, index: number): Step {
+  const step = new Step(instruction);
+  step.instructions = 0;
+  step.operation = (cyclesLeft) =>
+    halter.holds(instruction, core.engineEndCycles - cyclesLeft, core.instructions + progress.instructions + index)
+      ? STALLED
+      : 0;
   return step;
 }
 

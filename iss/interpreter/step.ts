@@ -29,7 +29,7 @@ export class Step {
   guarded = false;
   truthTable = 0;
   pcValue = 0;
-  /** 0 for a step that only prepares the next one: it announces that, looks it up in the cache, or readies the FPU. */
+  /** 0 for a step that only prepares the next one: it holds or announces that, looks it up in the cache, or readies the FPU. */
   instructions = 1;
   cycles = 0;
   skippedCycles = 0;

@@ -71,7 +71,7 @@ export class BitBand {
   }
 }
 
-function byteOf(aliasAddress: number): number {
+export function byteOf(aliasAddress: number): number {
   return (aliasAddress & -WINDOW_BYTES) | ((aliasAddress & 0x01ffffff) >> 5);
 }
 

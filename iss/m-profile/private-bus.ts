@@ -12,6 +12,8 @@ import type { System } from "./system.js";
 interface Register {
   /** `cycles` is when the instruction starts. */
   read(cycles: number): number;
+  /** For a register that a read changes: the same value, without that. */
+  peek?: (cycles: number) => number;
   /** The bounds of what reads give from the present until then, if they have no effect. */
   foresee?: (cycles: number, untilCycles: number) => WordRange | undefined;
   write?: (value: number, cycles: number) => void;
@@ -84,6 +86,16 @@ export class CorePrivateBus implements PrivateBus {
 
   foresee(address: number, cycles: number, untilCycles: number): WordRange | undefined {
     return this.system.special.isPrivileged ? this.registerAt(address).foresee?.(cycles, untilCycles) : undefined;
+  }
+
+  peek(address: number, cycles: number): number | undefined {
+    if (!isWithin(PRIVATE_PERIPHERALS, address)) return undefined;
+    const register = this.registerAt(address);
+    return register.peek ? register.peek(cycles) : register.read(cycles);
+  }
+
+  poke(address: number, widthBytes: number, item: number, cycles: number): void {
+    this.write(address, widthBytes, item, cycles);
   }
 
   private registerAt(address: number): Register {

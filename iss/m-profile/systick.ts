@@ -49,12 +49,15 @@ export class SysTick {
       },
     });
     return {
-      0xe000e010: register(
-        () => this.takeControl(),
-        (value) => this.writeControl(value),
-        (ticks) =>
-          this.control & Csr.counted || ticks >= this.ticksUntilZero ? undefined : [this.control, this.control],
-      ),
+      0xe000e010: {
+        peek: (cycles) => (this.advance(cycles), this.control),
+        ...register(
+          () => this.takeControl(),
+          (value) => this.writeControl(value),
+          (ticks) =>
+            this.control & Csr.counted || ticks >= this.ticksUntilZero ? undefined : [this.control, this.control],
+        ),
+      },
       0xe000e014: register(
         () => this.reload,
         (value) => (this.reload = value & VALUE_BITS),

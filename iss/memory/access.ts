@@ -67,6 +67,10 @@ export interface PrivateBus extends Pick<MemorySystem, "access"> {
   claims(address: number): boolean;
   /** Like that of a `PolledSystem`, for an aligned word. `cycles` is the present. */
   foresee(address: number, cycles: number, untilCycles: number): WordRange | undefined;
+  /** For a debugger: an aligned word of the core's own registers, without any effect. Undefined elsewhere. */
+  peek(address: number, cycles: number): number | undefined;
+  /** For a debugger, where `peek` gives a word. */
+  poke(address: number, widthBytes: number, item: number, cycles: number): void;
 }
 
 export const enum FilterBits {

@@ -4,7 +4,8 @@ import { GRANULE_BITS, PAGE_BITS, PageFlag } from "./layout.js";
 interface Watch {
   firstWord: number;
   contents: Int32Array;
-  onChange(): void;
+  /** A guard has none. */
+  onChange: (() => void) | undefined;
 }
 
 interface CodeRange {
@@ -41,19 +42,15 @@ export class CodeWatch {
 
   /** `onChange` is called once. Writing the same value again is no change. */
   watch(address: number, sizeBytes: number, onChange: () => void): void {
-    const firstWord = address >>> 2;
-    const contents = this.words.slice(firstWord, ((address + sizeBytes - 1) >>> 2) + 1);
-    const watch = { firstWord, contents, onChange };
-    for (const granule of granulesOf(watch)) {
-      const watches = this.byGranule.get(granule);
-      if (watches) watches.push(watch);
-      else this.byGranule.set(granule, [watch]);
-      this.marks[granule] |= wordsIn(granule, watch);
-      const page = granule >>> (PAGE_BITS - GRANULE_BITS);
-      for (let near = page - 1; near <= page + 1; near++) this.pageFlags[near] &= ~PageFlag.plainSurroundings;
-    }
+    const watch = this.add(address, sizeBytes, onChange);
     const range = this.imageCodeAt(address);
     if (!range || range.rewritable) this.generated.add(watch);
+  }
+
+  /** Makes translated code leave the stores to these words to the interpreter. Returns the function that ends that. */
+  guard(address: number, sizeBytes: number): () => void {
+    const guard = this.add(address, sizeBytes, undefined);
+    return () => this.remove(guard);
   }
 
   /** To be called after memory was written. Returns whether anything watched has changed. */
@@ -76,15 +73,36 @@ export class CodeWatch {
   }
 
   private check(watch: Watch): boolean {
-    if (watch.contents.every((word, index) => word === this.words[watch.firstWord + index])) return false;
+    const { onChange, contents, firstWord } = watch;
+    if (!onChange || contents.every((word, index) => word === this.words[firstWord + index])) return false;
+    this.remove(watch);
+    onChange();
+    return true;
+  }
+
+  private add(address: number, sizeBytes: number, onChange: Watch["onChange"]): Watch {
+    const firstWord = address >>> 2;
+    const contents = this.words.slice(firstWord, ((address + sizeBytes - 1) >>> 2) + 1);
+    const watch = { firstWord, contents, onChange };
+    for (const granule of granulesOf(watch)) {
+      const watches = this.byGranule.get(granule);
+      if (watches) watches.push(watch);
+      else this.byGranule.set(granule, [watch]);
+      this.marks[granule] |= wordsIn(granule, watch);
+      const page = granule >>> (PAGE_BITS - GRANULE_BITS);
+      for (let near = page - 1; near <= page + 1; near++) this.pageFlags[near] &= ~PageFlag.plainSurroundings;
+    }
+    return watch;
+  }
+
+  private remove(watch: Watch): void {
     this.generated.delete(watch);
     for (const granule of granulesOf(watch)) {
       const others = this.byGranule.get(granule)!.filter((other) => other !== watch);
-      this.byGranule.set(granule, others);
+      if (others.length > 0) this.byGranule.set(granule, others);
+      else this.byGranule.delete(granule);
       this.marks[granule] = others.reduce((marks, other) => marks | wordsIn(granule, other), 0);
     }
-    watch.onChange();
-    return true;
   }
 }
 

@@ -24,6 +24,9 @@ export class Kernel {
   private readonly live = new Set<ScheduledProcess>();
   private pauseRequested = false;
   private running = false;
+  private keepsPlace = false;
+  /** The process that has paused in place. */
+  private held: ScheduledProcess | undefined = undefined;
 
   get nowPs(): bigint {
     return this.agenda.nowPs;
@@ -68,6 +71,11 @@ export class Kernel {
     this.pauseRequested = true;
   }
 
+  /** Like `pause`, for a process that then yields 0: it goes on first, as if it had not yielded. */
+  pauseInPlace(): void {
+    this.pauseRequested = this.keepsPlace = true;
+  }
+
   /** Runs everything up to and including `untilPs`. An exception ends its process and is thrown from here. */
   run(untilPs?: bigint): StopReason {
     if (this.running) throw new Error("the kernel is already running");
@@ -100,7 +108,9 @@ export class Kernel {
   }
 
   private schedule(): StopReason {
-    const { agenda, ready } = this;
+    const { agenda, ready, held } = this;
+    this.held = undefined;
+    if (held) this.evaluate(held);
     while (!this.pauseRequested) {
       if (!ready.empty) this.evaluate(ready.take());
       else if (this.updates.length > 0) this.update();
@@ -117,7 +127,8 @@ export class Kernel {
         const wait = step.value;
         // A process that would be the next to wake anyway does not go through the queue.
         if (isDelay(wait) && this.deltaCycleIsOver && !this.pauseRequested && this.agenda.skip(wait)) continue;
-        process.suspend(wait);
+        if (this.keepsPlace) [this.held, this.keepsPlace] = [process, false];
+        else process.suspend(wait);
         return;
       }
     } catch (error) {

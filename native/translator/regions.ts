@@ -86,6 +86,10 @@ export class Regions {
     for (const region of this.bySource.get(source)) this.remove(region);
   }
 
+  removeWhere(test: (region: Region) => boolean): void {
+    for (const region of this.byRoot.values()) if (test(region)) this.remove(region);
+  }
+
   removeAll(): void {
     for (const region of this.byRoot.values()) this.remove(region);
   }

@@ -3,13 +3,14 @@ import type { Block } from "../../iss/blocks.js";
 import type { Core } from "../../iss/core.js";
 import { addressOf, type Location } from "../../iss/instruction.js";
 import { Slot } from "../../iss/memory/layout.js";
+import { MAX_OBSERVED_CYCLES } from "../../iss/observer.js";
 import { MAX_NATIVE_CYCLES, regionSlotOf, RuntimeSite, siteOf, StateWord } from "./abi.js";
 import { appetiteAfter, HOT_RUNS, SMALL_REGION_INSTRUCTIONS } from "./appetite.js";
 import { discover, type Discovery, type DiscoveryRules } from "./discover.js";
 import type { ExitSite } from "./emit/emitter.js";
 import { emitRegion } from "./emit/region.js";
 import { History } from "./history.js";
-import { MAX_OBSERVED_CYCLES, pay, Probes } from "./probes.js";
+import { pay, Probes } from "./probes.js";
 import { Regions, type Region, type Source } from "./regions.js";
 import type { Entry } from "./runtime.js";
 
@@ -90,6 +91,15 @@ export class Translator {
     this.lazyProbes?.clear();
   }
 
+  /** For when breakpoints have come or gone: drops the regions that hold such a block, or were made to avoid one. */
+  forgetCodeAround(isChanged: (block: Block) => boolean): void {
+    this.lazyRegions?.removeWhere(({ sources, links }) =>
+      [...sources, ...links.map((location) => this.core.blocks.known(location))].some(
+        (block) => typeof block === "object" && isChanged(block),
+      ),
+    );
+  }
+
   /** Coming back to the middle of a block is no reason to translate it. */
   noteInterruptAt(location: Location): void {
     this.interrupted = true;
@@ -148,7 +158,8 @@ export class Translator {
   }
 
   private isWatched({ instructions }: Block): boolean {
-    const { observer } = this.core;
+    const { observer, halter } = this.core;
+    if (halter && instructions.some((instruction) => halter.breaksAt(instruction))) return true;
     return observer?.isSelective === true && instructions.some((instruction) => observer.watches(instruction));
   }
 
@@ -201,12 +212,12 @@ export class Translator {
   }
 
   private explore({ root, eager, fragment }: Plan): Discovery {
-    const { blocks, memory } = this.core;
+    const { blocks, memory, observer, halter } = this.core;
     const inImage = (location: Location): boolean => memory.code.isImageCode(addressOf(location));
     const admit: DiscoveryRules["admit"] = (location, inlined) => {
       if (blocks.isTrap(location) || this.history.isRestless(location)) return "leave";
       if (fragment && !inlined && this.regions.entryAt(location) && !this.isOwnEntry(location, root)) return "leave";
-      if (this.core.observer?.isSelective && blocks.hasCode(location) && this.isWatched(blocks.at(location)))
+      if ((observer?.isSelective || halter) && blocks.hasCode(location) && this.isWatched(blocks.at(location)))
         return "leave";
       if (blocks.known(location)?.firstStep) return "take";
       if (!eager) return "cold";

@@ -58,7 +58,7 @@ export class Lap {
         // A function may be called twice in a lap.
         const isBack = location === head && this.instructions > 0 && instruction.itState === 0;
         if (isBack && (!this.hasCalled || state[LR].low === core.words[LR])) return !this.rewritesCode();
-        if (++this.instructions > MAX_INSTRUCTIONS) return false;
+        if (++this.instructions > MAX_INSTRUCTIONS || core.halter?.breaksAt(instruction)) return false;
         location = this.follow(instruction, block.indirect);
         if (location === undefined) return false;
       }

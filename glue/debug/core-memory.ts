@@ -1,0 +1,65 @@
+/** A core's address space as a debugger sees it: past the caches and the bus, and in no time. */
+import { hex32 } from "../../iss/bits.js";
+import { GuestFault, InputError } from "../../iss/errors.js";
+import { PAGE_BITS } from "../../iss/memory/layout.js";
+import { Payload } from "../../kernel/hardware/transport.js";
+import type { Guest } from "../machine/guest.js";
+
+const PAGE_BYTES = 2 ** PAGE_BITS;
+
+/** It ends before the first byte that is not there, or that a read might change. */
+export function peekMemory(guest: Guest, address: number, lengthBytes: number): Uint8Array {
+  const { memory } = guest.processor.core;
+  const bytes = new Uint8Array(Math.min(lengthBytes, 2 ** 32 - address));
+  for (let done = 0; done < bytes.length;) {
+    const at = address + done;
+    const piece = memory.isRam(at) ? memory.read(at, PAGE_BYTES - (at % PAGE_BYTES)) : peekRestOfWord(guest, at);
+    if (!piece) return bytes.subarray(0, done);
+    bytes.set(piece.subarray(0, bytes.length - done), done);
+    done += piece.length;
+  }
+  return bytes;
+}
+
+/** ROM can be written too. A register of a device acts as it does on the program's write. */
+export function pokeMemory(guest: Guest, address: number, bytes: Uint8Array): void {
+  const { memory } = guest.processor.core;
+  try {
+    if (bytes.length === 0 || memory.isRam(address)) return memory.write(address, bytes);
+    const widthBytes = [4, 2, 1].find((width) => address % width === 0 && bytes.length % width === 0)!;
+    const writers = Array.from({ length: bytes.length / widthBytes }, (_, index) =>
+      writerAt(guest, address + index * widthBytes, widthBytes),
+    );
+    const items = Buffer.from(bytes);
+    writers.forEach((write, index) => write(items.readUIntLE(index * widthBytes, widthBytes)));
+  } catch (error) {
+    throw error instanceof GuestFault ? new InputError(error.message) : error;
+  }
+}
+
+function peekRestOfWord(guest: Guest, address: number): Uint8Array | undefined {
+  const word = peekWord(guest, address - (address % 4));
+  return word === undefined ? undefined : new Uint8Array(Int32Array.of(word).buffer, address % 4);
+}
+
+function peekWord({ processor, busView }: Guest, address: number): number | undefined {
+  const own = processor.core.privateBus?.peek(address, processor.cycles);
+  const mapping = own === undefined ? busView?.map.find(address) : undefined;
+  if (!mapping) return own;
+  const range = mapping.target.foresee?.(address - mapping.baseAddress, busView!.number, 0);
+  return range && range[0] === range[1] ? range[0] : undefined;
+}
+
+function writerAt({ processor, busView }: Guest, address: number, widthBytes: number): (item: number) => void {
+  const { privateBus } = processor.core;
+  const { cycles } = processor;
+  if (address < 2 ** 32 && privateBus?.peek(address - (address % 4), cycles) !== undefined)
+    return (item) => privateBus.poke(address, widthBytes, item, cycles);
+  const mapping = busView?.map.find(address);
+  if (!mapping || mapping.target.direct) throw new InputError(`write to ${hex32(address)}, where there is no memory`);
+  const payload = Object.assign(new Payload(), { command: "write", address, widthBytes, core: busView!.number });
+  return (item) => {
+    payload.data[0] = item;
+    mapping.target.access(address - mapping.baseAddress, true, payload, 0);
+  };
+}
