@@ -20,9 +20,22 @@ export interface Span {
 }
 
 /** The words of an entry in the log of translated code. `site` is an index above an `EventKind`. */
-export const EventWord = { site: 0, cyclesLeft: 1, target: 2, stackPointer: 3, count: 4 } as const;
-export const EventKind = { jump: 0, linkedJump: 1, stackPointer: 2 } as const;
+export const enum EventWord {
+  site,
+  cyclesLeft,
+  target,
+  stackPointer,
+  count,
+}
+export const enum EventKind {
+  jump,
+  linkedJump,
+  stackPointer,
+}
 export const EVENT_KIND_BITS = 2;
+/** A run this short cannot fill the log: an instruction logs at most twice, and every other one takes time. */
+export const MAX_OBSERVED_CYCLES = 2 ** 15;
+export const MAX_LOG_WORDS = 4 * MAX_OBSERVED_CYCLES * EventWord.count;
 
 /**
  * The interpreter announces each instruction, and the observer works out what the one before did. Translated code adds

@@ -6,7 +6,8 @@ import { isExceptionReturn, LR, SP, type Instruction, type Location } from "../.
 import type { Observer, Span } from "../../iss/observer.js";
 import type { Edge, Path } from "./call-paths.js";
 import { CallStack } from "./call-stack.js";
-import { Move, Replay, type JumpFollower } from "./replay.js";
+import { Move } from "./replay-loop.js";
+import { Replay, type JumpFollower } from "./replay.js";
 import { JumpKind, Sites, type Routine, type Site, type Tally } from "./sites.js";
 
 /** Wants to be told of single instructions, which are then interpreted. */
@@ -145,7 +146,7 @@ export class Recorder implements Observer, JumpFollower {
     else calls.land(location, target, cycles, stackPointer, site.jump === JumpKind.exceptionReturn);
   }
 
-  plainMoveOf(site: Site, location: Location, links: boolean): Move {
+  repeatableMoveOf(site: Site, location: Location, links: boolean): Move {
     if (site.jump === JumpKind.exceptionReturn || (this.hasReturnCodes && isExceptionReturn(location)))
       return Move.unusual;
     const move = moveOf(site, location, this.targetOf(site, location), links);

@@ -1,7 +1,7 @@
 /** The memory in which translated code counts and logs for an observer, and the way from there to the observer. */
 import type { Core } from "../../iss/core.js";
 import { Area } from "../../iss/memory/layout.js";
-import { EventWord, type Observer, type Site, type Tally } from "../../iss/observer.js";
+import { MAX_LOG_WORDS, type Observer, type Site, type Tally } from "../../iss/observer.js";
 
 /** A list of what a path through a region adds to the tallies. Paths that part share the charges before. */
 export interface Charge extends Readonly<Tally> {
@@ -12,9 +12,6 @@ export interface Charge extends Readonly<Tally> {
 /** Words before the log. SP need not be logged while it is at most `stackBytes` above `stackLow`. */
 export const ProbeWord = { logOffset: 0, stackLow: 1, stackBytes: 2, withheldCycles: 3, count: 4 } as const;
 
-/** A run this short cannot fill the log: an instruction logs at most twice, and every other one takes time. */
-export const MAX_OBSERVED_CYCLES = 2 ** 15;
-const LOG_WORDS = 4 * MAX_OBSERVED_CYCLES * EventWord.count;
 const COUNTER_BYTES = 8;
 
 export function pay(charges: Charge | undefined, times: number): void {
@@ -44,8 +41,8 @@ export class Probes {
     this.wordsAddress = memory.privateBase + Area.probes;
     this.logAddress = this.wordsAddress + 4 * ProbeWord.count;
     this.words = new Int32Array(buffer, this.wordsAddress, ProbeWord.count);
-    this.log = new Int32Array(buffer, this.logAddress, LOG_WORDS);
-    const start = this.logAddress + 4 * LOG_WORDS;
+    this.log = new Int32Array(buffer, this.logAddress, MAX_LOG_WORDS);
+    const start = this.logAddress + 4 * MAX_LOG_WORDS;
     const count = Math.floor((memory.privateBase + Area.codeMarks - start) / COUNTER_BYTES / place.count);
     this.counters = new BigInt64Array(buffer, start + COUNTER_BYTES * count * place.index, count);
   }

@@ -1,0 +1,233 @@
+/** The loop that repeats remembered jumps, and the memory that it works on. In JavaScript, it takes three times as long. */
+import { EventKind, EventWord, MAX_LOG_WORDS } from "../../iss/observer.js";
+import { Code } from "../../native/wasm/code.js";
+import { encodeModule } from "../../native/wasm/module.js";
+import { MemoryOp, Op, Type } from "../../native/wasm/opcodes.js";
+
+/** What a jump is to the call stack. An `unusual` one may depend on more than the last two frames, and is never repeated. */
+export const enum Move {
+  call,
+  goOn,
+  landing,
+  unusual,
+}
+
+/** A remembered jump, in a hash table. The first three words are its key. */
+export const enum Slot {
+  /** 0 in an empty slot. */
+  path,
+  site,
+  target,
+  move,
+  /** The path that follows unless it ends a call, or 0 if that is not known. */
+  to,
+  returnTo,
+  /** A number for the function that a call comes from, or that a landing is in the middle of. */
+  routine,
+  /** These two have 64 bits: how often it has led to `to`, and the cycles that `path` spent before it. */
+  taken = 8,
+  cycles = 10,
+  words = 16,
+}
+
+/** An open call. */
+export const enum Frame {
+  returnTo,
+  stackPointer,
+  path,
+  routine,
+  words,
+}
+
+/** Words that say how the loop has ended. `top` and `slot` are byte addresses. */
+export const enum Ending {
+  path,
+  top,
+  cyclesLeft,
+  slot,
+  /** Whether the event is a landing that ends no call, and has no `to` yet. */
+  isTailCall,
+  words = 16,
+}
+
+const SLOT_BITS = 15;
+export const SLOT_COUNT = 2 ** SLOT_BITS;
+const SLOT_BYTES = 4 * Slot.words;
+const FRAME_BYTES = 4 * Frame.words;
+const MAX_FRAMES = 256;
+/** Where each part starts. The slots come first. */
+export const ENDING_WORD = SLOT_COUNT * Slot.words;
+export const FRAMES_WORD = ENDING_WORD + Ending.words;
+export const LOG_WORD = FRAMES_WORD + MAX_FRAMES * Frame.words;
+const PAGES = Math.ceil((4 * (LOG_WORD + MAX_LOG_WORDS)) / 2 ** 16);
+
+/** Takes the events between two byte addresses, and returns the address of the first one that it cannot take. */
+export type Repeat = (start: number, end: number, path: number, stackLow: number, stackBytes: number) => number;
+
+export function makeReplayLoop(): { buffer: ArrayBuffer; repeat: Repeat } {
+  const integers = (count: number): (typeof Type.i32)[] => new Array<typeof Type.i32>(count).fill(Type.i32);
+  const bytes = encodeModule({
+    types: [{ params: integers(Local.top), results: integers(1) }],
+    imports: [],
+    functions: [{ name: "repeat", type: 0, locals: integers(Local.count - Local.top), code: new Loop().write() }],
+    tableSize: 0,
+    memoryPages: PAGES,
+  });
+  const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory } });
+  return { buffer: memory.buffer, repeat: exports.repeat as Repeat };
+}
+
+/** Those before `top` are parameters. */
+const enum Local {
+  event,
+  end,
+  path,
+  stackLow,
+  stackBytes,
+  top,
+  cyclesLeft,
+  isTailCall,
+  slot,
+  site,
+  target,
+  stackPointer,
+  count,
+}
+
+class Loop {
+  private readonly code = new Code();
+  private stop = 0;
+  private next = 0;
+
+  write(): Code {
+    const { code } = this;
+    code.i32(4 * FRAMES_WORD).set(Local.top);
+    this.stop = code.block();
+    const again = code.loop();
+    code.get(Local.event).get(Local.end).op(Op.geU).branchIf(this.stop);
+    this.next = code.block();
+    this.takeEvent();
+    code.end();
+    this.add(Local.event, 4 * EventWord.count).branch(again);
+    code.end().end();
+    const endings = [Local.path, Local.top, Local.cyclesLeft, Local.slot, Local.isTailCall];
+    endings.forEach((local, word) =>
+      code
+        .i32(0)
+        .get(local)
+        .access(MemoryOp.store, 4 * (ENDING_WORD + word)),
+    );
+    return code.get(Local.event);
+  }
+
+  private takeEvent(): void {
+    const { code } = this;
+    this.load(Local.event, EventWord.stackPointer).set(Local.stackPointer);
+    this.load(Local.event, EventWord.site).tee(Local.site).with(Op.and, EventKind.stackPointer).if();
+    code.get(Local.stackPointer).get(Local.stackLow).op(Op.sub).get(Local.stackBytes).op(Op.gtU).branchIf(this.stop);
+    code.branch(this.next).end();
+    this.load(Local.event, EventWord.target).set(Local.target);
+    this.findSlot();
+    this.load(Local.slot, Slot.move).with(Op.eq, Move.landing).if();
+    this.land();
+    code.else();
+    this.load(Local.slot, Slot.move).with(Op.eq, Move.call).if();
+    this.call();
+    code.end().end();
+    this.payCycles();
+    code
+      .get(Local.slot)
+      .get(Local.slot)
+      .access(MemoryOp.load64, 4 * Slot.taken);
+    code
+      .i64(1)
+      .op(Op.add64)
+      .access(MemoryOp.store64, 4 * Slot.taken);
+    this.load(Local.slot, Slot.to).set(Local.path);
+  }
+
+  /** Stops at an empty slot, which is where the jump belongs. */
+  private findSlot(): void {
+    const { code } = this;
+    code.get(Local.site).with(Op.shl, 17).get(Local.target).op(Op.xor).with(Op.mul, 0x9e3779b1);
+    // The path is mixed in last, because each event must wait for that of the one before.
+    code.with(Op.shrU, 32 - SLOT_BITS).with(Op.mul, SLOT_BYTES);
+    code.get(Local.path).with(Op.mul, SLOT_BYTES).op(Op.add).set(Local.slot);
+    const probe = code.loop();
+    code
+      .get(Local.slot)
+      .with(Op.and, SLOT_COUNT * SLOT_BYTES - 1)
+      .set(Local.slot);
+    this.load(Local.slot, Slot.path).get(Local.path).op(Op.xor);
+    this.load(Local.slot, Slot.site).get(Local.site).op(Op.xor).op(Op.or);
+    this.load(Local.slot, Slot.target).get(Local.target).op(Op.xor).op(Op.or).if();
+    this.load(Local.slot, Slot.path).op(Op.eqz).branchIf(this.stop);
+    this.add(Local.slot, SLOT_BYTES).branch(probe);
+    code.end().end();
+  }
+
+  /** A call that is no deeper on the stack than the last one may have ended that. */
+  private call(): void {
+    const { code } = this;
+    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.leU).branchIf(this.stop);
+    code
+      .get(Local.top)
+      .with(Op.eq, 4 * LOG_WORD - FRAME_BYTES)
+      .branchIf(this.stop);
+    this.add(Local.top, FRAME_BYTES);
+    const write = (word: Frame, push: () => Code): unknown => {
+      code.get(Local.top);
+      return push().access(MemoryOp.store, 4 * word);
+    };
+    write(Frame.returnTo, () => this.load(Local.slot, Slot.returnTo));
+    write(Frame.stackPointer, () => code.get(Local.stackPointer));
+    write(Frame.path, () => code.get(Local.path));
+    write(Frame.routine, () => this.load(Local.slot, Slot.routine));
+  }
+
+  /** As `CallStack.land`, where the last two frames decide. Runs off its end for a tail call. */
+  private land(): void {
+    const { code } = this;
+    code
+      .get(Local.top)
+      .with(Op.eq, 4 * FRAMES_WORD)
+      .branchIf(this.stop);
+    const tailCall = code.block();
+    this.load(Local.top, Frame.returnTo).get(Local.target).op(Op.ne).if();
+    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.ltU).branchIf(this.stop);
+    code
+      .get(Local.top)
+      .with(Op.sub, FRAME_BYTES)
+      .access(MemoryOp.load, 4 * Frame.returnTo);
+    code.get(Local.target).op(Op.eq).branchIf(this.stop);
+    // The helper of a switch returns to somewhere else in its caller.
+    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.ne).branchIf(tailCall);
+    this.load(Local.top, Frame.routine);
+    this.load(Local.slot, Slot.routine).op(Op.ne).branchIf(tailCall);
+    code.end();
+    this.payCycles();
+    this.load(Local.top, Frame.path).set(Local.path);
+    this.add(Local.top, -FRAME_BYTES).branch(this.next).end();
+    this.load(Local.slot, Slot.to).op(Op.eqz).tee(Local.isTailCall).branchIf(this.stop);
+  }
+
+  private payCycles(): void {
+    const { code } = this;
+    code
+      .get(Local.slot)
+      .get(Local.slot)
+      .access(MemoryOp.load64, 4 * Slot.cycles)
+      .get(Local.cyclesLeft);
+    this.load(Local.event, EventWord.cyclesLeft).tee(Local.cyclesLeft).op(Op.sub).op(Op.extendS).op(Op.add64);
+    code.access(MemoryOp.store64, 4 * Slot.cycles);
+  }
+
+  private load(base: Local, word: number): Code {
+    return this.code.get(base).access(MemoryOp.load, 4 * word);
+  }
+
+  private add(local: Local, amount: number): Code {
+    return this.code.get(local).with(Op.add, amount).set(local);
+  }
+}
