@@ -51,6 +51,8 @@ export interface Observer {
   interrupt(): void;
   /** The core stands at a handler's start. The time since the observer last settled is the handler's. */
   enterHandler(): void;
+  /** The program has ended, and never reaches the instruction at which the core stands. */
+  noteExit(): void;
 
   /** For how many cycles from now code may be translated or skipped. After that, every instruction must be announced. */
   readonly unwatchedCycles: number;

@@ -175,7 +175,10 @@ export class Processor {
       if (!(error instanceof ExitInCallback)) throw error;
       this.pause = "exit";
     }
-    if (this.pause === "exit") calls.closeAll();
+    if (this.pause === "exit") {
+      calls.closeAll();
+      this.core.observer?.noteExit();
+    }
     return this.pause;
   }
 

@@ -54,6 +54,7 @@ export class Recorder implements Observer, JumpFollower {
   /** From a Cortex-M's jump to EXC_RETURN until it runs code again. That jump pays for the return. */
   private isLeavingHandler = false;
   private isPushingFrame = false;
+  private hasExited = false;
   private journal: Payment[] | undefined = undefined;
   private readonly hasReturnCodes: boolean;
 
@@ -101,7 +102,7 @@ export class Recorder implements Observer, JumpFollower {
   settle(): void {
     const { core, calls } = this;
     if (this.time.frozenAtCycles !== undefined) return;
-    this.settleAt(core.registers.location, core.cycles, core.instructions);
+    this.settleAt(this.hasExited ? this.location : core.registers.location, core.cycles, core.instructions);
     if (this.payer.routine !== calls.path.routine) this.payer = this.sites.tallyAt(this.location);
   }
 
@@ -118,6 +119,10 @@ export class Recorder implements Observer, JumpFollower {
     this.followStack(false);
     this.payer = this.sites.tallyAt((this.location = this.core.registers.location));
     this.calls.enterHandler(this.payer, this.cycles);
+  }
+
+  noteExit(): void {
+    this.hasExited = true;
   }
 
   beginNative(): Span | undefined {

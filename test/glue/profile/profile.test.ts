@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { load as loadFromSources } from "../../../glue/index.js";
 import { profileOf, results, runOnce, start } from "../../support/library.js";
 import { expectConsistent, pathsByName } from "../../support/profiles.js";
+import { awkwardImage } from "../../tools/profiles.js";
 import { firmware, projectFile } from "../../tools/tandem.js";
 
 const platformOf = (program: string) => projectFile(`firmware/${program}/platform.yaml`);
@@ -86,4 +87,9 @@ test("each core of a platform has its profile", async () => {
   expect(named(back, "quantize").calls).toBeGreaterThan(0);
   expect(named(simulator.profile(), "quantize")).toBeUndefined();
   expect(() => simulator.profile({ core: "side" })).toThrow(/there is no core "side"; choose from front, back/);
+});
+
+test("an exit at the end of a function does not call the next one", async () => {
+  const { functions } = await profileOf(awkwardImage, {});
+  expect(functions.filter(({ calls }) => calls > 1)).toEqual([]);
 });
