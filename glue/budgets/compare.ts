@@ -4,7 +4,7 @@ import { InputError } from "../../iss/errors.js";
 import type { CompareOptions, Comparison, CycleChange, FunctionChange } from "../budget-api.js";
 import { checkInteger, checkStrings } from "../options.js";
 import { suggest } from "../typed-file/suggest.js";
-import { type Family, pairFamilies, type Usage, usageOf } from "./families.js";
+import { type Family, pairFamilies, spansFiles, type Usage, usageOf } from "./families.js";
 import { type Comparable, measurementOf } from "./measurement.js";
 import { objectionsTo } from "./objections.js";
 import { type Limit, parseThresholds, select, type Selection, type Threshold } from "./thresholds.js";
@@ -34,10 +34,13 @@ export function compareReports(before: Comparable, now: Comparable, options: Com
   }
 
   const rules = thresholds.flatMap((each) => (each.pattern ? { ...each, ...select(each.pattern, families) } : []));
-  for (const { pattern, families: matched } of rules) {
+  for (const { pattern, families: matched, isWildcard } of rules) {
     const compared = matched.flatMap((family) => pairs.get(family)?.[1] ?? []);
     if (compared.length === 0) throw refusalOf(pattern!, matched, [...pairs.keys()]);
     if (!compared.some(hasRun)) failures.push(`"${pattern}" no longer runs, so its threshold guards nothing`);
+    if (!isWildcard && matched.some(spansFiles)) {
+      warnings.push(`"${pattern}" guards the sum of all functions of that name: a report lacks their files`);
+    }
     const skipped = matched.filter((family) => !pairs.has(family));
     if (skipped.length > 0) warnings.push(`"${pattern}" leaves out ${list(skipped)}: a run's report lacks the cycles`);
   }

@@ -46,6 +46,11 @@ export function pairFamilies(baseline: Measurement, current: Measurement): Famil
   return [...families.values()];
 }
 
+/** It holds namesakes from several files, because another member does not say which file it is from. */
+export function spansFiles({ baseline, current }: Family): boolean {
+  return new Set([...baseline, ...current].flatMap(({ file }) => file ?? [])).size > 1;
+}
+
 function memberOf({ name }: { name: string }, index: number): Member {
   const address = ADDRESS.exec(name)?.[1];
   const symbol = name.replace(FILE, "").replace(ADDRESS, "");

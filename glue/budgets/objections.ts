@@ -1,4 +1,5 @@
 /** What can make two runs' cycles say nothing about the two builds. */
+import { baseName } from "../../iss/elf/names.js";
 import type { Outcome } from "../api.js";
 import type { Comparison, CompareOptions } from "../budget-api.js";
 import type { Measurement } from "./measurement.js";
@@ -20,8 +21,9 @@ export function objectionsTo(baseline: Measurement, current: Measurement, option
     const difference = `the runs differ in their ${subject}: ${before} in the baseline, ${now} now`;
     (options.allowMismatch ? warnings : failures).push(difference);
   }
-  if (baseline.image.name !== current.image.name) {
-    const names = `${baseline.image.name} and ${current.image.name}`;
+  const [nameBefore, nameNow] = [baseline, current].map(({ image }) => baseName(image.name));
+  if (nameBefore !== nameNow) {
+    const names = `${nameBefore} and ${nameNow}`;
     warnings.push(`the images are named ${names}, and start-up code that reads its name takes cycles for each letter`);
   }
   for (const [role, { isEstimated, tree }] of rolesOf(baseline, current)) {

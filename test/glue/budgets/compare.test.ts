@@ -138,7 +138,12 @@ describe("functions", () => {
     const twins = profile({ "a.c:init": 10, "b.c:init": 20 });
     const swapped = await compare(twins, profile({ "a.c:init": 20, "b.c:init": 10 }), { thresholds: ["init=0"] });
     expect(exceededIn(swapped)).toEqual(["a.c:init"]);
-    expect(cyclesIn(await compare(twins, profile({ init: 25 })))).toEqual({ init: [30, 25] });
+    expect(swapped.warnings).toEqual([]);
+    const merged = await compare(twins, profile({ init: 15, "init.constprop.0": 10 }), { thresholds: ["a.c:init=0"] });
+    expect(cyclesIn(merged)).toEqual({ init: [30, 25] });
+    expect(merged.warnings).toEqual([
+      expect.stringContaining('"a.c:init" guards the sum of all functions of that name'),
+    ]);
     const moved = profile({ "init@0x8000": 15, "init@0x8100": 16 });
     expect(cyclesIn(await compare(twins, moved))).toEqual({ init: [30, 31] });
   });
@@ -182,7 +187,12 @@ describe("runs that say nothing about the builds", () => {
     });
   });
 
-  test("so does a baseline that was cut short", async () => {
+  test("an image's folder, which the guest does not see, makes no difference", async () => {
+    const elsewhere = faster({ image: { name: "base/app.elf", sha256: "" } });
+    expect(await compare(good, elsewhere)).toMatchObject({ passed: true, warnings: [] });
+  });
+
+  test("a baseline that was cut short fails", async () => {
     const { failures } = await compare({ ...good, outcome: "interrupted" }, faster({}));
     expect(failures).toEqual(["the baseline was cut short by an interruption"]);
   });
