@@ -136,8 +136,24 @@ const extremes: Target["extremes"] = {
     const segments = repeated(30_000, (index) => ({ address: 0x8000 + 4 * index, bytes: [0, 0, 0, 0] }));
     return listed(Buffer.from(writeElf({ segments })));
   },
-  namesThatDouble: () =>
-    listed(withSymbols(many(16, (index) => ({ name: doublingName(12 + 3 * index, `f${index}`) })))),
+  namesThatDouble() {
+    const names = [...repeated(16, (index) => doublingName(12 + 3 * index, `f${index}`)), doublingName(1)];
+    const functions = listFunctions(
+      withSymbols(
+        many(17, (index) => ({ name: names[index] })),
+        68,
+      ),
+    );
+    assert.deepEqual(
+      functions.slice(0, -1).map(({ name }) => name),
+      names.slice(0, -1),
+    );
+    return functions.at(-1)!.name;
+  },
+  namesLikePatterns: () =>
+    listFunctions(withSymbols(many(3, (index) => ({ name: ["a:b", "0x10", "c@0x8000"][index] }))))
+      .map(({ name }) => name)
+      .join(" "),
   deeplyNestedNames() {
     const names = ["P", "1AI", "PF", "N1A"].map((level) => `_Z1f${level.repeat(4000 / level.length - 4)}i`);
     return listed(withSymbols(many(4, (index) => ({ name: names[index] }))));

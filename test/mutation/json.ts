@@ -48,7 +48,8 @@ export function mutateJson(random: Random, text: string) {
       ? ofSameType(random, parent[key], twinParent[twinKey])
       : random.pick([undefined, undefined, null, [], {}, true, random.pick(NUMBERS), random.pick(TEXTS)]);
     for (const [each, at] of random.chance(0.2) ? places : [[parent, key] as const]) each[at] = structuredClone(value);
-    if (random.chance(0.05)) Object.defineProperty(parent, random.pick(TEXTS), { value: "1", enumerable: true });
+    if (random.chance(0.05) && !Array.isArray(parent))
+      Object.defineProperty(parent, random.pick(TEXTS), { value: "1", enumerable: true, writable: true });
   }
   return Buffer.from(JSON.stringify(json, null, random.below(2)));
 }

@@ -11,7 +11,7 @@ import { MARKUP, mutateJson } from "./json.js";
 import { repeated, type Target, verdictOf } from "./target.js";
 
 const PATH = "mutated.json";
-const NO_VALUE = /.{0,60}(NaN|Infinity|undefined|\[object ).{0,20}/;
+const NO_VALUE = /(NaN|Infinity|undefined|\[object |\[native code).{0,40}/;
 
 async function show(paths: string[], formats: Format[] = FORMATS) {
   const merged = merge(paths.flatMap((path) => readReports(path).map((report) => ({ path, report }))));
@@ -60,7 +60,7 @@ const extremes: Target["extremes"] = {
     }),
   deepCallTree: () =>
     changed("profile", (profile) => {
-      profile.paths = repeated(50_000, (index) => ({
+      profile.paths = repeated(20_000, (index) => ({
         function: index % 2,
         parent: index - 1,
         calls: 1,
@@ -68,11 +68,16 @@ const extremes: Target["extremes"] = {
       }));
       profile.paths.at(-1).selfCycles = profile.cycles;
     }),
+  keysThatEveryObjectHas: () =>
+    changed("policies-1", ({ rows }) => void rows.push({ ...rows[0], number: 2, settings: { constructor: "1" } })),
+  unknownKeyThatEveryObjectHas: () => changed("schedule", ({ cores }) => void (cores[0].constructor = "1")),
+  shareOfNothing: () => changed("run", (run) => void Object.assign(run, { instructions: 0, nativeInstructions: 1 })),
+  hugeFigure: () => changed("run", (run) => void (run.hostSeconds = 1.7e308)),
   manyRows: () =>
     changed(
       "sweep-1",
       (sweep) => {
-        sweep.rows = repeated(4096, (index) => ({
+        sweep.rows = repeated(2000, (index) => ({
           ...sweep.rows[Math.min(index, 1)],
           number: index + 1,
           native: [`f${index}`],

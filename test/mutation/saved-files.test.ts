@@ -32,6 +32,10 @@ test("a mutated report is refused in one line, or is read right and shown in eve
     manyWrongNumbers: /recommended\.0/,
     manyMissingRows: /accepted/,
     deepCallTree: /accepted/,
+    keysThatEveryObjectHas: /accepted/,
+    unknownKeyThatEveryObjectHas: /accepted/,
+    shareOfNothing: /accepted/,
+    hugeFigure: /hostSeconds: Too big/,
     manyRows: /accepted/,
   };
   expectRobust("reports", { seedCount: 250, usual: ["accepted", "refused"], extremes }, place);

@@ -29,6 +29,12 @@ test("a table is aligned, and its cells stay text", () => {
   expect(lines).toEqual(["length  name", "     1  a", "     6  b\\x0a\\x1b[2J"]);
 });
 
+test("a long table has the same columns throughout", () => {
+  const columns = [{ title: "n", cell: (row: number) => (row === 450 ? "漢字" : "x") }];
+  const lines = renderTable(columns, [...Array(500).keys()]);
+  expect([lines.length, ...new Set(lines)]).toEqual([501, "   n", "   x", "漢字"]);
+});
+
 test("medians and means", () => {
   expect([median([10, 2, 9]), median([10, 2, 9, 1]), median([7])]).toEqual([9, 5.5, 7]);
   expect(geometricMean([0.5, 2, 27])).toBeCloseTo(3);

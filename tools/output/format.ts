@@ -40,6 +40,7 @@ export function formatFrequency(frequencyHz: number): string {
 /** Shows 0% and 100% only for none and all. */
 export function formatShare(part: number, whole: number): string {
   if (part === 0 || part === whole) return part === 0 ? "0%" : "100%";
+  if (whole === 0) return "-";
   const percent = ((100 * part) / whole).toFixed(1);
   if (percent === "0.0") return "<0.1%";
   return percent === "100.0" && part < whole ? ">99.9%" : `${percent}%`;

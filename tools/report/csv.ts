@@ -15,7 +15,9 @@ export function renderCsv(saved: Saved): string {
   );
   // Records go in as arrays, because the library would read `dct.part.0` in a key as a path.
   const columns = [...new Set(records.flatMap(Object.keys))];
-  const lines = records.map((record: Fields) => columns.map((column) => record[column]));
+  const lines = records
+    .map((record) => new Map(Object.entries(record)))
+    .map((record) => columns.map((column) => record.get(column)));
   return stringify([columns, ...lines], {
     // A spreadsheet would run a name such as `=1+1`, but a negative number must stay a number.
     escape_formulas: true,

@@ -1,5 +1,5 @@
 /** Joins saved reports. A speed-up stays that against a reference of the row's own sweep, on the row's own host. */
-import { InputError } from "../../glue/inspect.js";
+import { InputError, printable } from "../../glue/inspect.js";
 import type { ScheduleSweepReport } from "../schedule/report.js";
 import { isReference, type SweepReport, type SweepRow } from "../sweep/report.js";
 import type { Shardable } from "../sweep/shards.js";
@@ -52,7 +52,7 @@ function requireOneSubject(sources: readonly Source<ImageReport>[]): void {
     if (!other) continue;
     const values = [first, other].map(({ report }) => valueOf(report)).join(" and ");
     throw new InputError(
-      `cannot merge ${first.path} and ${other.path}: they are of different ${difference} (${values})`,
+      printable(`cannot merge ${first.path} and ${other.path}: they are of different ${difference} (${values})`),
     );
   }
 }

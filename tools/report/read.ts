@@ -6,7 +6,7 @@ import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
 import { conditions, count, format, latency, measure, peripherals, platform, settings } from "./schema-parts.js";
-import { shardable, shardableRow } from "./schema-parts.js";
+import { figure, rate, seconds, shardable, shardableRow } from "./schema-parts.js";
 
 const pickedFunction = z.looseObject({
   name: z.string(),
@@ -27,17 +27,17 @@ const row = z.looseObject({
   platform: z.string().optional(),
   settings: settings.optional(),
   cycles: count.nullable(),
-  errorPercent: z.number().nullable(),
+  errorPercent: figure.nullable(),
   expectedErrorPercent: measure.optional(),
   latencyNs: latency.optional(),
-  latencyErrorNs: z.number().optional(),
-  latencyErrorPercent: z.number().optional(),
-  hostSeconds: measure.nullable(),
+  latencyErrorNs: figure.optional(),
+  latencyErrorPercent: figure.optional(),
+  hostSeconds: seconds.nullable(),
   compileSeconds: measure.optional(),
-  speedup: z.number().positive().nullable(),
+  speedup: rate.nullable(),
   outputMatches: z.boolean(),
   problem: z.string().optional(),
-  functions: listOf(pickedFunction.extend({ referenceCycles: count, errorPercent: z.number().nullable() })).optional(),
+  functions: listOf(pickedFunction.extend({ referenceCycles: count, errorPercent: figure.nullable() })).optional(),
   verifiedCalls: count.optional(),
   command: z.string().optional(),
   conditions: conditions.optional(),
@@ -63,13 +63,13 @@ const run = z.looseObject({
   kind: z.literal("run"),
   image: imageSchema,
   cpu: z.string(),
-  clockHz: z.number().positive(),
+  clockHz: rate,
   outcome: outcomeSchema,
   exitCode: z.int(),
   cycles: count,
   instructions: count,
   nativeInstructions: count,
-  hostSeconds: measure,
+  hostSeconds: seconds,
   translationSeconds: measure,
   functions: listOf(pickedFunction),
   expectedErrorPercent: measure.optional(),

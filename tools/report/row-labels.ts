@@ -28,7 +28,11 @@ export function variantColumns(rows: SweepRow[]): Column<SweepRow>[] {
 
 export function settingColumns<Row extends Pick<SweepRow, "settings">>(rows: Row[]): Column<Row>[] {
   const keys = new Set(rows.flatMap(({ settings = {} }) => Object.keys(settings)));
-  return [...keys].map((key) => ({ title: key, cell: (row) => row.settings?.[key] ?? "-", align: "left" }));
+  return [...keys].map((key) => ({
+    title: key,
+    cell: ({ settings = {} }) => (Object.hasOwn(settings, key) ? settings[key] : "-"),
+    align: "left",
+  }));
 }
 
 export function differing<Row>(rows: Row[], columns: Column<Row>[]): Column<Row>[] {

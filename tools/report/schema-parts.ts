@@ -6,7 +6,11 @@ import { countRows, MAX_SHARDS } from "../sweep/shards.js";
 const MAX_ROWS = 1e7;
 
 export const count = z.int().nonnegative();
-export const measure = z.number().nonnegative();
+/** Far beyond any real figure, and such that products and quotients of figures are finite. */
+export const figure = z.number().min(-1e30).max(1e30);
+export const measure = figure.nonnegative();
+export const rate = figure.min(1e-30);
+export const seconds = measure.refine((value) => value === 0 || value >= 1e-30, "it is too short for a time");
 export const format = z.literal(1);
 
 export const settings = settingsSchema;
@@ -33,7 +37,7 @@ export const shardableRow = {
 
 const core = z.looseObject({
   name: z.string(),
-  clockHz: z.number().positive(),
+  clockHz: rate,
   cycles: count,
   instructions: count,
   nativeInstructions: count,
@@ -65,7 +69,7 @@ export const platform = z.looseObject({
   sync: z.string(),
   cores: listOf(core),
   latencyNs: latency.optional(),
-  bus: z.looseObject({ clockHz: z.number().positive(), cycles: count, masters: listOf(master) }),
+  bus: z.looseObject({ clockHz: rate, cycles: count, masters: listOf(master) }),
   caches: listOf(cache),
 });
 
