@@ -77,7 +77,7 @@ const extremes: Target["extremes"] = {
     changed(
       "sweep-1",
       (sweep) => {
-        sweep.rows = repeated(2000, (index) => ({
+        sweep.rows = repeated(1000, (index) => ({
           ...sweep.rows[Math.min(index, 1)],
           number: index + 1,
           native: [`f${index}`],

@@ -3,7 +3,7 @@ import { expectRobust, timeout } from "./capped.js";
 
 test("a mutated semihosting call gives a result or a fault, and reaches nothing outside the root", { timeout }, () => {
   expectRobust("semihosting", {
-    seedCount: 60,
+    seedCount: 40,
     usual: ["exited", "fault"],
     extremes: {
       namesOfManyFolders: /^errno 91$/,

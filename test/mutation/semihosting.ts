@@ -20,7 +20,7 @@ const SECRET = "the witness's secret";
 const TOP = resolve("top");
 const OUTSIDE = join(TOP, ..."12345678");
 const [ROOT, SCRATCH] = [join(OUTSIDE, "root"), join(OUTSIDE, "scratch")];
-const MAX_CLIMBS = 4;
+const MAX_CLIMBS = 6;
 const LINKS = {
   up: "..",
   leak: "../witness",
@@ -51,6 +51,10 @@ function snapshot(path: string, writable: string): unknown {
 }
 
 function randomName(random: Random) {
+  if (random.chance(0.2)) {
+    const wayOut = random.pick(["..", "up", "sub/../..", "inner/../..", OUTSIDE]);
+    return Buffer.from(`${wayOut}/${random.pick(["", "root-twin/", "scratch/../"])}${random.pick(["witness", "new"])}`);
+  }
   const start = random.chance(0.1) ? [random.pick([ROOT, OUTSIDE])] : [];
   const folders = repeated(random.pick([0, 0, 0, 1, 1, 2, 3]), () => random.pick(FOLDERS));
   const name = Buffer.from(
@@ -140,7 +144,7 @@ function randomCall(random: Random, caller: Caller) {
 
 async function play(random: Random, scratch: string | undefined) {
   const caller = await new Caller().start(scratch);
-  for (let count = 0; count < 40; count++) {
+  for (let count = 0; count < 80; count++) {
     const { operation, fields, parameter } = randomCall(random, caller);
     caller.put(BLOCK, new Uint8Array(Uint32Array.from(fields).buffer));
     const block = repeated(4, (index) => caller.get(parameter + 4 * index, 4)).map((bytes) =>
