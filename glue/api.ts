@@ -194,6 +194,9 @@ export interface Profile {
   /** The names of the platform and of the core that this is about. */
   platform?: string;
   core?: string;
+  /** On a platform, as in the run's report. Elsewhere no cycle depends on them. */
+  clockHz?: number;
+  sync?: string;
   cycles: number;
   instructions: number;
   /** Most self cycles first. */

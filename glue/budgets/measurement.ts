@@ -77,7 +77,13 @@ function ofProfile(profile: z.infer<typeof profileSchema>): Measurement {
     tree: { paths, arcs, pathsTruncated },
     ending: outcome && exitCode !== undefined ? { outcome, exitCode } : undefined,
     isEstimated: false,
-    setup: { cpu, platform: cpu && (platform ?? "none"), "profiled core": core, ...describeGiven(profile) },
+    setup: {
+      cpu,
+      platform: cpu && (platform ?? "none"),
+      "profiled core": core,
+      ...describeTiming(profile.clockHz, profile.sync),
+      ...describeGiven(profile),
+    },
   };
 }
 
@@ -99,11 +105,15 @@ function ofRun(run: z.infer<typeof runSchema>, coreName: string | undefined): Me
     setup: {
       cpu,
       platform: platform?.name ?? "none",
-      // Without a platform, no cycle depends on the clock.
-      ...(platform && { clock: `${clockHz} Hz`, synchronisation: platform.sync }),
+      ...describeTiming(clockHz, platform?.sync),
       ...describeGiven(run),
     },
   };
+}
+
+/** Without a platform, there is no `sync`, and no cycle depends on the clock. */
+function describeTiming(clockHz: number | undefined, sync: string | undefined): Measurement["setup"] {
+  return sync === undefined ? {} : { clock: `${clockHz} Hz`, synchronisation: sync };
 }
 
 /** The command saves these. The library's reports lack them, unless the caller adds them. */

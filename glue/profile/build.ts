@@ -40,12 +40,12 @@ export function buildProfile(guest: Guest, recorder: Recorder, report: RunReport
   };
 }
 
-function describeRun({ outcome, exitCode, platform }: RunReport, guest: Guest): Partial<Profile> {
+function describeRun({ outcome, exitCode, platform, clockHz }: RunReport, guest: Guest): Partial<Profile> {
   return {
     outcome,
     exitCode,
     cpu: guest.setup.program.cpu,
-    ...(platform && { platform: platform.name, core: guest.setup.name }),
+    ...(platform && { platform: platform.name, core: guest.setup.name, clockHz, sync: platform.sync }),
   };
 }
 

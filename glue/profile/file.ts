@@ -17,6 +17,8 @@ export const profileSchema = z
     args: stringsSchema.optional(),
     settings: settingsSchema.optional(),
     platform: z.string().optional(),
+    clockHz: z.number().optional(),
+    sync: z.string().optional(),
     core: z.string().optional(),
     cycles: count,
     instructions: count,

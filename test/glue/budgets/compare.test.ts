@@ -212,6 +212,13 @@ describe("runs that say nothing about the builds", () => {
     });
   });
 
+  test("profiles on a platform must agree in their clocks", async () => {
+    const at = (clockHz: number) => ({ ...good, platform: "realview-eb", sync: "exact", clockHz });
+    expect((await compare(at(1e6), at(2e6))).failures).toEqual([
+      "the runs differ in their clock: 1000000 Hz in the baseline, 2000000 Hz now",
+    ]);
+  });
+
   test.each([
     [{}, { pathsTruncated: true }, "the call tree of the current run was full"],
     [{}, { image: { name: "new.elf", sha256: "" } }, "the images are named app.elf and new.elf"],
