@@ -11,19 +11,20 @@ export type Hit =
   | { kind: "breakpoint"; address: number }
   | { kind: "watchpoint"; watchpoint: Watchpoint; address: number };
 
-/** `pace` is for the cores beside one that steps: they do not run ahead of it. `free` never halts. */
-export type Gait = "step" | "pace" | "run" | "free";
+/** `free` never halts. */
+export type Gait = "step" | "run" | "free";
 
 /** Decides where one core halts. */
 export class CoreHalter implements Halter {
   hit: Hit | undefined = undefined;
-  needsInterpreter = false;
   /** Those of the latest run that was no step. */
   runPoints = NO_POINTS;
   /** Those that translated code avoids. */
   private nativeBreakpoints = NO_POINTS.breakpoints;
   private points = NO_POINTS;
   private gait: Gait = "free";
+  private pacer: Guest | undefined = undefined;
+  private watchesLoads = false;
   private releaseGuards: (() => void)[] = [];
   /** The instruction that it has last halted at, which may now run. A watchpoint can still halt it there once. */
   private passed = { location: 0, instructions: -1, withAccess: false };
@@ -34,24 +35,33 @@ export class CoreHalter implements Halter {
     return this.hit !== undefined;
   }
 
+  /** Translated code tests no load. */
+  get needsInterpreter(): boolean {
+    return this.gait === "step" || this.watchesLoads || this.keepsPace;
+  }
+
   /** Whether the core has left the place of its latest halt. */
   get hasMovedOn(): boolean {
     const { registers, instructions } = this.guest.processor.core;
     return !this.isPassed(registers.location, instructions);
   }
 
-  /** Before the simulation goes on. */
-  release(gait: Gait, points: Points): void {
+  /** A step that has to wait for an interrupt may take long, and the others need not crawl meanwhile. */
+  private get keepsPace(): boolean {
+    const state = this.pacer?.wrapper.state;
+    return state !== undefined && state !== "asleep" && state !== "exited";
+  }
+
+  /** Before the simulation goes on. The `pacer` is another core that steps, which this one must not run ahead of. */
+  release(gait: Gait, points: Points, pacer?: Guest): void {
     const { registers, instructions } = this.guest.processor.core;
-    [this.hit, this.gait, this.points] = [undefined, gait, points];
+    [this.hit, this.gait, this.points, this.pacer] = [undefined, gait, points, pacer];
     if (gait === "step" && this.hasMovedOn)
       this.passed = { location: registers.location, instructions, withAccess: false };
-    if (gait === "run") this.runPoints = points;
-    // Translated code tests no load.
-    this.needsInterpreter =
-      gait === "step" || gait === "pace" || points.watchpoints.some(({ kind }) => kind !== "write");
+    if (gait === "run" && !pacer) this.runPoints = points;
+    this.watchesLoads = points.watchpoints.some(({ kind }) => kind !== "write");
     // GDB takes its breakpoints out and puts them back around every step, which must not cost a translation.
-    if (!this.needsInterpreter) this.prepareNativeCode();
+    if (gait !== "step") this.prepareNativeCode();
   }
 
   breaksAt({ location }: Instruction): boolean {
@@ -59,11 +69,10 @@ export class CoreHalter implements Halter {
   }
 
   holds(instruction: Instruction, cycles: number, instructions: number): boolean {
-    const { gait } = this;
     const { processor, wrapper } = this.guest;
-    if (gait === "free" || processor.unhaltableDepth > 0) return false;
+    if (this.gait === "free" || processor.unhaltableDepth > 0) return false;
     const hit = this.hitAt(instruction, instructions);
-    if (!hit && gait !== "pace") return false;
+    if (!hit && !this.keepsPace) return false;
     // Devices and other cores catch up first, so that halts come in the order of time and show one moment.
     if (!wrapper.isOnTimeAt(cycles)) return true;
     if (!hit) return false;

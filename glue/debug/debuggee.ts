@@ -9,7 +9,7 @@ import type { Hit } from "./core-halter.js";
 import { peekMemory, pokeMemory } from "./core-memory.js";
 import { DebuggedCore } from "./debugged-core.js";
 import { Flash } from "./flash.js";
-import { isSameWatchpoint, NO_POINTS, unite, type Points } from "./points.js";
+import { hasWatchpoint, NO_POINTS, unite, type Points } from "./points.js";
 
 /** A core without an action runs too, as time is the same for all, but its halts are not told. */
 export type Action = "step" | "continue" | undefined;
@@ -132,12 +132,14 @@ export class Debuggee {
 
   private async run(actions: readonly Action[], points: Points, signal: AbortSignal | undefined): Promise<Stop> {
     const { cores } = this;
-    const steps = actions.includes("step");
+    const pacer = cores.find((_, index) => actions[index] === "step")?.guest;
     for (;;) {
       cores.forEach(({ halter, untold }, index) => {
         const own = this.pointsOf(index, points);
-        if (actions[index]) halter.release(actions[index] === "step" ? "step" : steps ? "pace" : "run", own);
-        else if (steps) halter.release("pace", untold ? NO_POINTS : unite(own, halter.runPoints));
+        if (actions[index] === "step") halter.release("step", own);
+        else if (actions[index]) halter.release("run", own, pacer);
+        // The breakpoint that GDB steps over is out for now.
+        else if (pacer) halter.release("run", untold ? NO_POINTS : unite(own, halter.runPoints), pacer);
         else halter.release("free", NO_POINTS);
       });
       const ending = await this.advance(signal);
@@ -187,7 +189,7 @@ export class Debuggee {
   }
 }
 
-function isAmong(hit: Hit, { breakpoints, watchpoints }: Points): boolean {
-  if (hit.kind === "breakpoint") return breakpoints.has(hit.address);
-  return hit.kind !== "watchpoint" || watchpoints.some((each) => isSameWatchpoint(each, hit.watchpoint));
+function isAmong(hit: Hit, points: Points): boolean {
+  if (hit.kind === "breakpoint") return points.breakpoints.has(hit.address);
+  return hit.kind !== "watchpoint" || hasWatchpoint(points, hit.watchpoint);
 }

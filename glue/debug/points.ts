@@ -12,13 +12,13 @@ export interface Points {
 
 export const NO_POINTS: Points = { breakpoints: new Set(), watchpoints: [] };
 
-export function isSameWatchpoint(a: Watchpoint, b: Watchpoint): boolean {
-  return a.kind === b.kind && a.address === b.address && a.sizeBytes === b.sizeBytes;
+export function hasWatchpoint({ watchpoints }: Points, { kind, address, sizeBytes }: Watchpoint): boolean {
+  return watchpoints.some((each) => each.kind === kind && each.address === address && each.sizeBytes === sizeBytes);
 }
 
 export function unite(a: Points, b: Points): Points {
   return {
     breakpoints: new Set([...a.breakpoints, ...b.breakpoints]),
-    watchpoints: [...a.watchpoints, ...b.watchpoints],
+    watchpoints: [...a.watchpoints, ...b.watchpoints.filter((each) => !hasWatchpoint(a, each))],
   };
 }
