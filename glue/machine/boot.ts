@@ -2,7 +2,7 @@
 import { isMProfile } from "../../iss/architecture.js";
 import { Core, type Cpu } from "../../iss/core.js";
 import type { Image, Segment } from "../../iss/elf/image.js";
-import { InputError } from "../../iss/errors.js";
+import { GuestFault, InputError } from "../../iss/errors.js";
 import { exchangeLocation, SP } from "../../iss/instruction.js";
 import { MProfile } from "../../iss/m-profile/m-profile.js";
 import { bitBandAliasesOf, hasBitBanding, SRAM_ALIAS, SYSTEM_SPACE } from "../../iss/m-profile/memory-map.js";
@@ -34,7 +34,13 @@ export function memoryAround(image: Image, cpu: Cpu, heap: Heap, extraRam: reado
   const addresses = [...image.segments.flatMap(windowsOf), ...stackTops.map((top) => top - 1), ...extraRam];
   const windows = windowsAround(addresses);
   const memory = isMProfile(cpu.architecture) ? cortexMemory(windows, cpu, addresses) : new TargetMemory(windows);
-  loadImage(image, memory);
+  try {
+    loadImage(image, memory);
+  } catch (error) {
+    if (!(error instanceof GuestFault)) throw error;
+    const cause = "a Cortex-M has its system space or a bit-band alias there";
+    throw new InputError(`the image cannot be loaded (${error.message}): ${cause}; check the linker script`);
+  }
   return memory;
 }
 

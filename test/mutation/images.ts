@@ -87,7 +87,8 @@ async function useAsCommandsDo(file: Buffer, random: Random) {
   const ignore = () => {};
   const profile = random.chance(0.5);
   // Damaged code may call anything, so its files are kept in this process's own folder.
-  const simulator = await load(file, { root: ".", stdout: ignore, stderr: ignore, profile });
+  const platform = random.pick([undefined, undefined, "realview-eb", "mps2-an385"]);
+  const simulator = await load(file, { root: ".", platform, stdout: ignore, stderr: ignore, profile });
   if (!profile) await simulator.pick({ native: random.pick(["auto", ["main"]] as const) });
   const { cycles } = await simulator.run({ maxCycles: 5000 });
   if (!profile) return;
@@ -136,6 +137,11 @@ const extremes: Target["extremes"] = {
     const segments = repeated(30_000, (index) => ({ address: 0x8000 + 4 * index, bytes: [0, 0, 0, 0] }));
     return listed(Buffer.from(writeElf({ segments })));
   },
+  segmentInSystemSpace() {
+    const file = readFileSync("firmware/images/hello.m0.elf");
+    file.writeUInt32LE(0xf0000000, 52 + 12);
+    return verdictOf(() => load(file));
+  },
   namesThatDouble() {
     const names = [...repeated(16, (index) => doublingName(12 + 3 * index, `f${index}`)), doublingName(1)];
     const functions = listFunctions(
@@ -173,12 +179,14 @@ export function prepare(): Target {
   return {
     extremes,
     mutate(random) {
-      const file = mutated(random, random.pick([written, random.pick(compiled)]));
+      const original = random.pick([written, random.pick(compiled)]);
+      const file = mutated(random, original);
       return verdictOf(async () => {
         const { image } = readImage(file);
         checkSegments(file, image);
         checkSymbols(image);
-        if (random.chance(0.1)) await useAsCommandsDo(file, random);
+        const hasMoved = !file.subarray(0, 52 + 32 * file[44]).equals(original.subarray(0, 52 + 32 * file[44]));
+        if (hasMoved || random.chance(0.05)) await useAsCommandsDo(file, random);
       });
     },
   };

@@ -1,7 +1,7 @@
 /** Damaged reports, read, merged, compared and shown in every format, as `tandem report` does it. */
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { compare } from "../../glue/index.js";
+import { compare, type Profile } from "../../glue/index.js";
 import { type Format, FORMATS, isProfileFormat, loadRenderer } from "../../tools/report/formats.js";
 import { merge } from "../../tools/report/merge.js";
 import { describeMissing } from "../../tools/report/merge-shards.js";
@@ -39,6 +39,12 @@ function checkKept(read: unknown, written: unknown) {
   for (const [key, value] of Object.entries(read)) checkKept(value, (written as Record<string, unknown>)[key]);
 }
 
+function checkIndices({ functions, paths, arcs, code }: Profile) {
+  const indices = [...paths, ...code].map((each) => each.function);
+  for (const index of [...indices, ...arcs.flatMap(({ caller, callee }) => [caller, callee])]) assert(functions[index]);
+  paths.forEach(({ parent }, index) => assert(parent < index));
+}
+
 function changed(name: string, change: (report: ReturnType<typeof JSON.parse>) => string | void, formats?: Format[]) {
   const report = JSON.parse(readFileSync(`saved/${name}.json`, "utf8"));
   writeFileSync(PATH, change(report) ?? JSON.stringify(report));
@@ -72,6 +78,7 @@ const extremes: Target["extremes"] = {
     changed("policies-1", ({ rows }) => void rows.push({ ...rows[0], number: 2, settings: { constructor: "1" } })),
   unknownKeyThatEveryObjectHas: () => changed("schedule", ({ cores }) => void (cores[0].constructor = "1")),
   shareOfNothing: () => changed("run", (run) => void Object.assign(run, { instructions: 0, nativeInstructions: 1 })),
+  rowWithoutNumber: () => changed("policies-1", ({ rows }) => void delete rows[0].number),
   hugeFigure: () => changed("run", (run) => void (run.hostSeconds = 1.7e308)),
   manyRows: () =>
     changed(
@@ -102,6 +109,7 @@ export function prepare(): Target {
         const reports = readReports(PATH);
         const written = JSON.parse(bytes.toString());
         checkKept(reports, written.kind === "collection" ? written.reports : [written]);
+        reports.flatMap(profilesIn).forEach(checkIndices);
         await show(
           [PATH, ...other],
           FORMATS.filter((format) => format !== "html" || random.chance(0.3)),

@@ -35,10 +35,11 @@ test("a mutated report is refused in one line, or is read right and shown in eve
     keysThatEveryObjectHas: /accepted/,
     unknownKeyThatEveryObjectHas: /accepted/,
     shareOfNothing: /accepted/,
+    rowWithoutNumber: /row has no number/,
     hugeFigure: /hostSeconds: Too big/,
     manyRows: /accepted/,
   };
-  expectRobust("reports", { seedCount: 250, usual: ["accepted", "refused"], extremes }, place);
+  expectRobust("reports", { seedCount: 400, usual: ["accepted", "refused"], extremes }, place);
 });
 
 test("a mutated fit, profile, candidate file or journal is refused in one line, or is of use", { timeout }, () => {

@@ -6,7 +6,7 @@ import { EXACT_SYNC } from "../sweep/setup.js";
 import { type Report, reportsIn, type Saved } from "./saved.js";
 import { schedule, scheduleSweep } from "./schedule-schema.js";
 import { conditions, count, format, latency, measure, peripherals, platform, settings } from "./schema-parts.js";
-import { figure, rate, seconds, shardable, shardableRow } from "./schema-parts.js";
+import { figure, rate, rowsAreNumbered, seconds, shardable, shardableRow } from "./schema-parts.js";
 
 const pickedFunction = z.looseObject({
   name: z.string(),
@@ -44,19 +44,21 @@ const row = z.looseObject({
   ...shardableRow,
 });
 
-const sweep = z.looseObject({
-  format,
-  kind: z.literal("sweep"),
-  image: imageSchema.optional(),
-  cpu: z.string().optional(),
-  args: strings.optional(),
-  ...shardable,
-  complete: z.boolean().default(true),
-  builds: listOf(z.object({ files: strings, seconds: measure })).default([]),
-  rows: listOf(row),
-  maxErrorPercent: measure.optional(),
-  recommended: listOf(count).optional(),
-});
+const sweep = z
+  .looseObject({
+    format,
+    kind: z.literal("sweep"),
+    image: imageSchema.optional(),
+    cpu: z.string().optional(),
+    args: strings.optional(),
+    ...shardable,
+    complete: z.boolean().default(true),
+    builds: listOf(z.object({ files: strings, seconds: measure })).default([]),
+    rows: listOf(row),
+    maxErrorPercent: measure.optional(),
+    recommended: listOf(count).optional(),
+  })
+  .refine(...rowsAreNumbered);
 
 const run = z.looseObject({
   format,

@@ -8,6 +8,7 @@ import {
   latency,
   measure,
   platform,
+  rowsAreNumbered,
   seconds,
   settings,
   shardable,
@@ -83,10 +84,12 @@ const row = z.looseObject({
   ...shardableRow,
 });
 
-export const scheduleSweep = z.looseObject({
-  format,
-  kind: z.literal("schedule-sweep"),
-  ...shardable,
-  complete: z.boolean(),
-  rows: listOf(row),
-});
+export const scheduleSweep = z
+  .looseObject({
+    format,
+    kind: z.literal("schedule-sweep"),
+    ...shardable,
+    complete: z.boolean(),
+    rows: listOf(row),
+  })
+  .refine(...rowsAreNumbered);

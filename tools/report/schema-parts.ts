@@ -29,6 +29,11 @@ export const shardable = {
     .refine((shards) => countRows(shards) <= MAX_ROWS, "more rows than a sweep can have")
     .optional(),
 };
+/** For `refine`. Shards are joined by their rows' numbers. */
+export const rowsAreNumbered: [(sweep: { shards?: object; rows: { number?: number }[] }) => boolean, string] = [
+  ({ shards, rows }) => !shards || rows.every(({ number }) => number !== undefined),
+  "a shard's row has no number",
+];
 export const shardableRow = {
   number: count.optional(),
   spanMs: z.tuple([measure, measure]).optional(),
