@@ -13,7 +13,7 @@ import { CORTEX_M0, CORTEX_M0_PLUS } from "./timing/cortex-m0.js";
 import { CORTEX_M3, CORTEX_M4 } from "./timing/cortex-m3.js";
 import type { ClassicTiming, MProfileTiming } from "./timing/model.js";
 
-export const CPUS: readonly Cpu[] = [
+const CPUS: readonly Cpu[] = [
   classic("arm7tdmi", "ARMv4T", ARM7TDMI),
   classic("arm926", "ARMv5TE", ARM926),
   cortex("cortex-m0", "ARMv6-M", CORTEX_M0),

@@ -18,8 +18,8 @@ export interface Usage {
   mayKeep?: ResourceMask;
 }
 
-export const CARRY = Flag.c << FLAGS_SHIFT;
-export const NEGATIVE_AND_ZERO = (Flag.n | Flag.z) << FLAGS_SHIFT;
+const CARRY = Flag.c << FLAGS_SHIFT;
+const NEGATIVE_AND_ZERO = (Flag.n | Flag.z) << FLAGS_SHIFT;
 export const FLAGS = ALL_FLAGS << FLAGS_SHIFT;
 
 /** The other words of a core's state have no bit. */

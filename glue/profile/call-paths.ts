@@ -1,7 +1,7 @@
 /** The call tree: a node for each chain of calls that has occurred. */
 import { Routine } from "./sites.js";
 
-export const MAX_PATHS = 200_000;
+const MAX_PATHS = 200_000;
 
 export class Path {
   selfCycles = 0;

@@ -3,7 +3,7 @@ import type { Location } from "../../iss/instruction.js";
 import type { Path } from "./call-paths.js";
 
 /** Code that uses SP as a general register would make a stack of every value. The least recently used one goes. */
-export const MAX_STACKS = 1024;
+const MAX_STACKS = 1024;
 /** A task starts by popping a made-up frame, so its stack reaches higher than where it was first seen. */
 const MAX_POPPED_BYTES = 4096;
 

@@ -5,7 +5,7 @@ import type { ParallelOptions } from "../api.js";
 import { checkInteger } from "../options.js";
 import { parsePs } from "../units.js";
 
-export const MAX_JOBS = 256;
+const MAX_JOBS = 256;
 const DEFAULT_QUANTUM = "100us";
 
 /** How far a thread may work ahead of the others. No scheme changes a result. */

@@ -4,7 +4,7 @@ import { Fpscr, isSet, raise } from "./fpscr.js";
 export const SIGN = 1 << 31;
 export const INFINITY = 0x7f800000;
 export const SMALLEST_NORMAL = 0x00800000;
-export const DEFAULT_NAN = 0x7fc00000;
+const DEFAULT_NAN = 0x7fc00000;
 const QUIET = 0x00400000;
 
 const single = new Float32Array(1);

@@ -21,7 +21,7 @@ export function flattenShift(operand: Exclude<Operand, { kind: "immediate" }>): 
   return operand.kind === "register" ? [form, operand.amount] : [form + ShiftForm.byRegister, operand.rs];
 }
 
-export function carryOf(words: Int32Array): number {
+function carryOf(words: Int32Array): number {
   return (words[Slot.flags] >> 1) & 1;
 }
 

@@ -4,7 +4,7 @@
  */
 
 export const ARGUMENT_REGISTERS = 4;
-export const FLOAT_ARGUMENT_REGISTERS = 16;
+const FLOAT_ARGUMENT_REGISTERS = 16;
 export const FIRST_FLOAT = -FLOAT_ARGUMENT_REGISTERS;
 
 /** libgcc's helpers for floating point, which take and give their values in the integer registers in every image. */

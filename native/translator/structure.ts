@@ -63,7 +63,7 @@ export function classifyEdge({ scopes }: Structure, from: Scope, to: Node): Edge
   return scope.head === to ? { kind: "forward", item: scope } : { kind: "side", scope };
 }
 
-export function successors(node: Node): Node[] {
+function successors(node: Node): Node[] {
   return targetsOf(node).flatMap((target) => target.node ?? []);
 }
 

@@ -42,7 +42,7 @@ export async function firmwareResponses(image: string, platform: string, args: s
 }
 
 /** Equation 1.1, for each job. One at the very end of the run may have ended on only one side, and is left out. */
-export function errorsPercent(model: Responses, reference: Responses, tasks = Object.keys(reference)): number[] {
+function errorsPercent(model: Responses, reference: Responses, tasks = Object.keys(reference)): number[] {
   return tasks.flatMap((task) => {
     const [ours, theirs] = [model[task] ?? [], reference[task] ?? []];
     if (Math.abs(ours.length - theirs.length) > 1) {

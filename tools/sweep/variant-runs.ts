@@ -25,7 +25,7 @@ export interface Entry extends Pick<SweepRow, "spanMs" | "contended"> {
   result: KeptRun | string;
 }
 
-export function hasExited(entry: Entry | undefined): entry is Entry & { result: KeptRun } {
+function hasExited(entry: Entry | undefined): entry is Entry & { result: KeptRun } {
   return typeof entry?.result === "object" && entry.result.report.outcome === "exited";
 }
 

@@ -5,7 +5,7 @@ import { fields, named, oneOrMore, quantity, whole, wholeAmong } from "../../typ
 import { parseNs, parsePositiveNs } from "../../units.js";
 import { parseAdvance } from "./advance.js";
 
-export const MAX_TASKS = 10_000;
+const MAX_TASKS = 10_000;
 const MAX_PRIORITY = 1_000_000;
 const MAX_COUNT = 1_000_000;
 

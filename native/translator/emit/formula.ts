@@ -29,7 +29,7 @@ export function emitSavedCycles(emitter: Emitter, instruction: Instruction, save
 }
 
 /** Returns its value, if that is a constant. */
-export function pushTerm(emitter: Emitter, term: Term): number | undefined {
+function pushTerm(emitter: Emitter, term: Term): number | undefined {
   const constant = fold(term, (word) => emitter.constant(word));
   if (typeof term === "number" || constant !== undefined) {
     emitter.code.i32(constant!);

@@ -11,7 +11,7 @@ export interface Layout {
 
 export const ARRAY = /^\[(\d+) x (.*)\]$/;
 
-export function roundUp(value: number, multiple: number): number {
+function roundUp(value: number, multiple: number): number {
   return Math.ceil(value / multiple) * multiple;
 }
 

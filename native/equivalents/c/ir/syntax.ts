@@ -40,7 +40,7 @@ const ATTRIBUTE = new RegExp(String.raw`^(?:(?:${ATTRIBUTE_WORDS}|dead_on_\w+|al
 const PASSING_ATTRIBUTE = /^(?:signext|zeroext|byval\(|sret\(|align |alignstack\()/;
 
 /** The index after the bracket that closes the one at `start`. */
-export function endOfBrackets(text: string, start: number): number {
+function endOfBrackets(text: string, start: number): number {
   for (let index = start, depth = 0; index < text.length; index++) {
     if (text[index] === '"') index = text.indexOf('"', index + 1) >>> 0;
     else if ("([{<".includes(text[index])) depth++;
