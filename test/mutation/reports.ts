@@ -79,6 +79,7 @@ const extremes: Target["extremes"] = {
   unknownKeyThatEveryObjectHas: () => changed("schedule", ({ cores }) => void (cores[0].constructor = "1")),
   shareOfNothing: () => changed("run", (run) => void Object.assign(run, { instructions: 0, nativeInstructions: 1 })),
   rowWithoutNumber: () => changed("policies-1", ({ rows }) => void delete rows[0].number),
+  indexPastTheEnd: () => changed("profile", ({ paths, functions }) => void (paths[0].function = functions.length)),
   hugeFigure: () => changed("run", (run) => void (run.hostSeconds = 1.7e308)),
   manyRows: () =>
     changed(

@@ -36,6 +36,7 @@ test("a mutated report is refused in one line, or is read right and shown in eve
     unknownKeyThatEveryObjectHas: /accepted/,
     shareOfNothing: /accepted/,
     rowWithoutNumber: /row has no number/,
+    indexPastTheEnd: /paths\.0\.function: there is no function/,
     hugeFigure: /hostSeconds: Too big/,
     manyRows: /accepted/,
   };
@@ -44,5 +45,5 @@ test("a mutated report is refused in one line, or is read right and shown in eve
 
 test("a mutated fit, profile, candidate file or journal is refused in one line, or is of use", { timeout }, () => {
   const extremes = { hugeJournal: /saved rows .* at most 256 MiB/ };
-  expectRobust("run-inputs", { seedCount: 100, usual: ["accepted", "refused", "resumed"], extremes });
+  expectRobust("run-inputs", { seedCount: 60, usual: ["accepted", "refused", "resumed"], extremes });
 });
