@@ -1,7 +1,8 @@
 import type { Core } from "../../iss/core.js";
 import { SP } from "../../iss/instruction.js";
 import { claimFpu } from "../picks/call-registers.js";
-import type { CallTracker, TrackedFunction } from "../picks/call-tracker.js";
+import type { CallTracker } from "../picks/call-tracker.js";
+import type { TrackedFunction } from "../picks/tracked.js";
 import type { Equivalent } from "../picks/equivalent.js";
 import type { HeapWatch } from "../picks/trials/heap-watch.js";
 import { Trial, type Ending } from "../picks/trials/trial.js";

@@ -6,7 +6,7 @@ import { InputError } from "../../iss/errors.js";
 import type { AddressMap } from "../../kernel/hardware/bus/address-map.js";
 import type { ImageIdentity, LoadOptions, PickOptions } from "../api.js";
 import { identify } from "../image-file.js";
-import { TrackedFunction } from "../picks/call-tracker.js";
+import { TrackedFunction } from "../picks/tracked.js";
 import { findWithClones } from "../picks/clones.js";
 import type { EquivalentsHost } from "../picks/equivalents.js";
 import type { AccessGuard } from "../picks/module-instances.js";

@@ -8,7 +8,8 @@ import { MAX_BUDGET_CYCLES } from "../../iss/interpreter/operation.js";
 import { SystemFault } from "../../iss/m-profile/causes.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import { Translator } from "../../native/translator/translator.js";
-import { CallTracker, type Call, type TrackedFunction } from "../picks/call-tracker.js";
+import { CallTracker } from "../picks/call-tracker.js";
+import type { Call, TrackedFunction } from "../picks/tracked.js";
 import { Debts } from "./debts.js";
 import { EquivalentCalls, ExitInCallback, JumpOutOfEquivalent } from "./equivalent-calls.js";
 import { exceptionHostOf, type ProgramSystem } from "./exception-host.js";
@@ -63,7 +64,7 @@ export class Processor {
   onEstimateEnd: (() => void) | undefined = undefined;
   /** Is told of that call, which has taken until the core's `cycles`. */
   onEstimatedCall: ((call: Call) => void) | undefined = undefined;
-  /** Above zero where a debugger cannot halt it: within an instruction, or with an equivalent on the host's stack. */
+  /** Above zero where a debugger cannot halt it: within an instruction, a replay or an equivalent. */
   unhaltableDepth = 0;
   private endCycles = 0;
   private readonly interpreter: Interpreter;
@@ -217,7 +218,7 @@ export class Processor {
     if (core.registers.location !== returnTo) throw new JumpOutOfEquivalent();
   }
 
-  private withoutHalts(run: () => void): void {
+  withoutHalts(run: () => void): void {
     this.unhaltableDepth++;
     try {
       run();

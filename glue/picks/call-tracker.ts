@@ -1,72 +1,14 @@
 import { isMProfile } from "../../iss/architecture.js";
 import type { Core } from "../../iss/core.js";
-import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
+import type { SymbolTable } from "../../iss/elf/symbols.js";
 import { addressOf, exchangeLocation, LR, SP, type Location } from "../../iss/instruction.js";
 import { Mode } from "../../iss/registers.js";
-import type { Engine } from "../api.js";
 import { mayLoopToEntry } from "./entry-loop.js";
-import type { Equivalent } from "./equivalent.js";
-import type { Estimator } from "./estimators.js";
+import type { Call, TrackedFunction } from "./tracked.js";
 import type { Ending } from "./trials/trial.js";
 
 /** Each costs a hand-over, which a loop around a switch in a function without a frame must not pay for ever. */
 const MAX_FRAMELESS_JUMPS = 16;
-
-/** A function whose calls are trapped, because it is picked or is being profiled. */
-export class TrackedFunction {
-  calls = 0;
-  /** Those that were not made inside another call of this function. */
-  outermostCalls = 0;
-  /** Of the calls that have ended, with their callees. A recursive call is part of the outer one. */
-  cycles = 0;
-  selfCycles = 0;
-  openCalls = 0;
-  /** Found out when it is first needed. */
-  mayLoopToEntry: boolean | undefined = undefined;
-  /** Told of each entry. What it returns is told of the end. */
-  onCall: (() => Call["onEnd"]) | undefined = undefined;
-  /** Like `onCall`, for annotation points. */
-  onEntry: (() => void) | undefined = undefined;
-  readonly isEstimated: boolean;
-
-  constructor(
-    readonly symbol: FunctionSymbol,
-    /** A stub has no code of its own. */
-    readonly native?: { engine: Engine; estimator: Estimator; equivalent?: Equivalent; hasOwnCode: boolean },
-  ) {
-    this.isEstimated = native !== undefined && native.estimator.mode !== "counted";
-  }
-}
-
-export interface Call {
-  /** Undefined for a call that an equivalent makes. */
-  callee: TrackedFunction | undefined;
-  returnTo: Location;
-  stackPointer: number;
-  mode: number;
-  startCycles: number;
-  startInstructions: number;
-  calleeCycles: number;
-  estimated: boolean;
-  /** Whether simulated time stands still during it. */
-  frozen: boolean;
-  translated: boolean;
-  /** An equivalent's call ends when it says so, whatever the target does. */
-  endsItself: boolean;
-  /** Whether a cycle of tail calls has led back to the callee. */
-  repeats: boolean;
-  /** Jumps with SP as it was at the entry that did not end the call. */
-  framelessJumps: number;
-  open: boolean;
-  /** For a call that an equivalent has made before, in a trial. */
-  calledBackCycles: number | undefined;
-  onEnd: ((ending: Ending, cycles: number) => void) | undefined;
-}
-
-export interface Totals {
-  cycles: number;
-  selfCycles: number;
-}
 
 /**
  * The open calls of tracked functions. A call ends at the jump to its return address, or at one that leaves SP above
@@ -207,19 +149,17 @@ export class CallTracker {
     this.watch();
   }
 
-  /** With the open calls as far as they have got. */
-  totals(functions: Iterable<TrackedFunction>): Map<TrackedFunction, Totals> {
-    const totals = new Map([...functions].map((each) => [each, { cycles: each.cycles, selfCycles: each.selfCycles }]));
+  /** The cycles of each, with its open calls as far as they have got. */
+  totals(functions: Iterable<TrackedFunction>): Map<TrackedFunction, number> {
+    const totals = new Map([...functions].map((each) => [each, each.cycles]));
     const running = { stack: this.stack, sinceCycles: this.frozenAtCycles ?? this.core.cycles };
     for (const { stack, sinceCycles: endCycles } of [running, ...this.suspended.values()]) {
       const counted = new Set<TrackedFunction>();
-      stack.forEach(({ callee, startCycles, calleeCycles }, depth) => {
-        const total = callee && totals.get(callee);
-        if (!total || startCycles > endCycles) return;
-        total.selfCycles += (stack[depth + 1]?.startCycles ?? endCycles) - startCycles - calleeCycles;
-        if (!counted.has(callee)) total.cycles += endCycles - startCycles;
+      for (const { callee, startCycles } of stack) {
+        if (!callee || !totals.has(callee) || counted.has(callee) || startCycles > endCycles) continue;
+        totals.set(callee, totals.get(callee)! + endCycles - startCycles);
         counted.add(callee);
-      });
+      }
     }
     return totals;
   }
@@ -298,7 +238,6 @@ export class CallTracker {
       mode: this.stackMode(),
       startCycles: core.cycles,
       startInstructions: core.instructions,
-      calleeCycles: 0,
       estimated,
       frozen: estimated || (this.freezesMeasuredCalls && callee?.isEstimated === true),
       translated,
@@ -313,7 +252,7 @@ export class CallTracker {
     if (callee) {
       callee.calls++;
       callee.onEntry?.();
-      if (callee.openCalls++ === 0) callee.outermostCalls++;
+      callee.openCalls++;
     }
     if (translated) this.translatedCalls++;
     if (call.frozen && this.frozenCalls++ === 0) this.frozenAtCycles = core.cycles;
@@ -336,10 +275,7 @@ export class CallTracker {
       this.thawed = call;
     }
     const cycles = core.cycles - call.startCycles;
-    if (stack.length > 0) stack[stack.length - 1].calleeCycles += cycles;
-    if (!callee) return;
-    callee.selfCycles += cycles - call.calleeCycles;
-    if (--callee.openCalls > 0) return;
+    if (!callee || --callee.openCalls > 0) return;
     callee.cycles += cycles;
     if (ending === "returned" && !call.estimated) callee.native?.estimator.learn(cycles);
     call.onEnd?.(ending, cycles);

@@ -4,7 +4,7 @@ import type { FunctionSymbol } from "../../iss/elf/symbols.js";
 import { InputError } from "../../iss/errors.js";
 import type { ImageIdentity, PickOptions } from "../api.js";
 import type { Policy } from "../machine/processor.js";
-import { TrackedFunction } from "./call-tracker.js";
+import { TrackedFunction } from "./tracked.js";
 import { findWithClones } from "./clones.js";
 import type { Equivalent } from "./equivalent.js";
 import type { EquivalentsHost } from "./equivalents.js";

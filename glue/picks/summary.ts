@@ -1,6 +1,7 @@
 /** What a run's report and warnings say of the picked functions. */
 import type { FunctionReport, RunReport } from "../api.js";
-import type { CallTracker, TrackedFunction } from "./call-tracker.js";
+import type { CallTracker } from "./call-tracker.js";
+import type { TrackedFunction } from "./tracked.js";
 import { originOf } from "./clones.js";
 import { FittedEstimator } from "./fitted/fitted-estimator.js";
 
@@ -13,7 +14,7 @@ export function reportPicks(
 ): Pick<RunReport, "functions" | "expectedErrorPercent"> {
   const percent = (part: number, whole: number): number => (whole === 0 ? 0 : (100 * part) / whole);
   const errorsCycles: number[] = [];
-  const functions = [...tracker.totals(picked)].map(([{ symbol, native, calls }, { cycles }]): FunctionReport => {
+  const functions = [...tracker.totals(picked)].map(([{ symbol, native, calls }, cycles]): FunctionReport => {
     const { engine, estimator } = native!;
     const report = { name: symbol.name, engine, timing: estimator.mode, calls, cycles };
     if (!(estimator instanceof FittedEstimator)) return report;

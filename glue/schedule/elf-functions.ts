@@ -9,7 +9,7 @@ import { ExitInCallback } from "../machine/equivalent-calls.js";
 import type { Guest } from "../machine/guest.js";
 import { bareMachine } from "../machine/machine.js";
 import { callingTarget } from "../picks/aapcs.js";
-import { TrackedFunction } from "../picks/call-tracker.js";
+import { TrackedFunction } from "../picks/tracked.js";
 import type { ScheduleOptions } from "../schedule-api.js";
 import type { TaskSet } from "./description.js";
 import { withHostStreams, type Outputs } from "./outputs.js";

@@ -1,7 +1,7 @@
 /** The profiling run of Jünger's adaptive quantum: it ranks functions as annotation points. */
 import type { Candidates, ImageIdentity } from "../api.js";
 import type { Guest } from "../machine/guest.js";
-import type { TrackedFunction } from "../picks/call-tracker.js";
+import type { TrackedFunction } from "../picks/tracked.js";
 import type { Quantum } from "./quantum.js";
 
 /** A function has to do with interrupts if quanta that begin with one call it this many times as often as others do. */

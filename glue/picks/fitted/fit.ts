@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type { Fit, ImageIdentity } from "../../api.js";
-import type { TrackedFunction } from "../call-tracker.js";
+import type { TrackedFunction } from "../tracked.js";
 import type { Equivalent } from "../equivalent.js";
 import { FittedEstimator } from "./fitted-estimator.js";
 

@@ -1,6 +1,6 @@
 import type { Core } from "../../../iss/core.js";
 import type { SymbolTable } from "../../../iss/elf/symbols.js";
-import { TrackedFunction } from "../call-tracker.js";
+import { TrackedFunction } from "../tracked.js";
 
 const PAGE_BYTES = 4096;
 /** How much more than it was asked for newlib's `calloc` may clear. */

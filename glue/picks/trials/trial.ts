@@ -6,7 +6,7 @@ import { GuestFault } from "../../../iss/errors.js";
 import { SP } from "../../../iss/instruction.js";
 import { Slot } from "../../../iss/memory/layout.js";
 import { slotOf } from "../call-registers.js";
-import type { TrackedFunction } from "../call-tracker.js";
+import type { TrackedFunction } from "../tracked.js";
 import type { StoreListener } from "../module-instances.js";
 import { findFusedMultiply } from "./fused-multiply.js";
 import type { HeapWatch } from "./heap-watch.js";

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Disassembler } from "../../../glue/disassembler.js";
 import { MeanEstimator } from "../../../glue/picks/estimators.js";
-import { TrackedFunction } from "../../../glue/picks/call-tracker.js";
+import { TrackedFunction } from "../../../glue/picks/tracked.js";
 import type { Guest } from "../../../glue/machine/guest.js";
 import { buildProfile } from "../../../glue/profile/build.js";
 import { hex32 } from "../../../iss/bits.js";
@@ -193,7 +193,7 @@ export class Duel {
     if (this.world.wildness > 0) return {};
     const totals = [...rig.processor.calls.totals(this.tracked.get(rig) ?? [])];
     return Object.fromEntries(
-      totals.map(([{ symbol, calls }, { cycles }]) => [symbol.name, `${calls} calls, ${cycles} cycles`]),
+      totals.map(([{ symbol, calls }, cycles]) => [symbol.name, `${calls} calls, ${cycles} cycles`]),
     );
   }
 
