@@ -1,6 +1,6 @@
 /** A core's address space as a debugger sees it: past the caches and the bus, and in no time. */
 import { hex32 } from "../../iss/bits.js";
-import { GuestFault, InputError } from "../../iss/errors.js";
+import { InputError } from "../../iss/errors.js";
 import { PAGE_BITS } from "../../iss/memory/layout.js";
 import { Payload } from "../../kernel/hardware/transport.js";
 import type { Guest } from "../machine/guest.js";
@@ -24,17 +24,14 @@ export function peekMemory(guest: Guest, address: number, lengthBytes: number): 
 /** ROM can be written too. A register of a device acts as it does on the program's write. */
 export function pokeMemory(guest: Guest, address: number, bytes: Uint8Array): void {
   const { memory } = guest.processor.core;
-  try {
-    if (bytes.length === 0 || memory.isRam(address)) return memory.write(address, bytes);
-    const widthBytes = [4, 2, 1].find((width) => address % width === 0 && bytes.length % width === 0)!;
-    const writers = Array.from({ length: bytes.length / widthBytes }, (_, index) =>
-      writerAt(guest, address + index * widthBytes, widthBytes),
-    );
-    const items = Buffer.from(bytes);
-    writers.forEach((write, index) => write(items.readUIntLE(index * widthBytes, widthBytes)));
-  } catch (error) {
-    throw error instanceof GuestFault ? new InputError(error.message) : error;
-  }
+  if (memory.isRam(address)) return memory.write(address, bytes);
+  const widthBytes = [4, 2, 1].find((width) => address % width === 0 && bytes.length % width === 0)!;
+  const writers = Array.from({ length: bytes.length / widthBytes }, (_, index) =>
+    writerAt(guest, address + index * widthBytes, widthBytes),
+  );
+  const items = Buffer.from(bytes);
+  writers.forEach((write, index) => write(items.readUIntLE(index * widthBytes, widthBytes)));
+  guest.wrapper.wakeIfSignalled();
 }
 
 function peekRestOfWord(guest: Guest, address: number): Uint8Array | undefined {
@@ -42,17 +39,25 @@ function peekRestOfWord(guest: Guest, address: number): Uint8Array | undefined {
   return word === undefined ? undefined : new Uint8Array(Int32Array.of(word).buffer, address % 4);
 }
 
-function peekWord({ processor, busView }: Guest, address: number): number | undefined {
-  const own = processor.core.privateBus?.peek(address, processor.cycles);
+/** For the core's own timers. Their next event is left to end a sleep itself. */
+function presentCycles({ processor, wrapper }: Guest): number {
+  if (wrapper.state !== "asleep") return processor.cycles;
+  return Math.max(processor.cycles, Math.min(wrapper.cycles, processor.core.exceptions.nextEventCycles - 1));
+}
+
+function peekWord(guest: Guest, address: number): number | undefined {
+  const { processor, busView } = guest;
+  const own = processor.core.privateBus?.peek(address, presentCycles(guest));
   const mapping = own === undefined ? busView?.map.find(address) : undefined;
   if (!mapping) return own;
   const range = mapping.target.foresee?.(address - mapping.baseAddress, busView!.number, 0);
   return range && range[0] === range[1] ? range[0] : undefined;
 }
 
-function writerAt({ processor, busView }: Guest, address: number, widthBytes: number): (item: number) => void {
+function writerAt(guest: Guest, address: number, widthBytes: number): (item: number) => void {
+  const { processor, busView } = guest;
   const { privateBus } = processor.core;
-  const { cycles } = processor;
+  const cycles = presentCycles(guest);
   if (address < 2 ** 32 && privateBus?.peek(address - (address % 4), cycles) !== undefined)
     return (item) => privateBus.poke(address, widthBytes, item, cycles);
   const mapping = busView?.map.find(address);

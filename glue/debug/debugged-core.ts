@@ -12,7 +12,7 @@ export class DebuggedCore {
   /** Those registers, once it has been told, if the core has moved on since. */
   shownRegisters: Map<string, number> | undefined = undefined;
   /** In ARM state PC loses its bit 1, but GDB writes PC first and the Thumb bit afterwards. */
-  private writtenPc: { value: number; instructions: number } | undefined = undefined;
+  private writtenPc: { value: number; cycles: number } | undefined = undefined;
 
   constructor(readonly guest: Guest) {
     const { core } = guest.processor;
@@ -29,6 +29,11 @@ export class DebuggedCore {
     return state === "onBus" || state === "answered";
   }
 
+  /** Since it last ran. */
+  get hasWrittenPc(): boolean {
+    return this.writtenPc?.cycles === this.guest.processor.core.cycles;
+  }
+
   /** Undefined if the core has no such register. */
   read(name: string): number | undefined {
     if (!this.registerNames.includes(name)) return undefined;
@@ -41,9 +46,11 @@ export class DebuggedCore {
     if (this.isWithinInstruction || this.shownRegisters)
       throw new InputError(`${this.name} is not between two instructions; step it first`);
     writeRegister(core, name, value);
-    if (name === "pc") this.writtenPc = { value, instructions: core.instructions };
-    else if (name === "cpsr" && this.writtenPc?.instructions === core.instructions)
-      writeRegister(core, "pc", this.writtenPc.value & ~1);
+    if (name === "cpsr" && this.hasWrittenPc) writeRegister(core, "pc", this.writtenPc!.value & ~1);
+    if (name !== "pc") return;
+    // Otherwise a call or a load would have to wait for an interrupt.
+    this.guest.wrapper.wake();
+    this.writtenPc = { value, cycles: core.cycles };
   }
 
   keepForLater(hit: Hit): void {

@@ -2,7 +2,6 @@
 import { InputError } from "../../iss/errors.js";
 import { UnmappedAccess } from "../../iss/memory/memory.js";
 import type { RunOptions, RunReport } from "../api.js";
-import type { Guest } from "../machine/guest.js";
 import type { Ending } from "../machine/runner.js";
 import type { Simulation } from "../simulation.js";
 import type { Hit } from "./core-halter.js";
@@ -84,7 +83,7 @@ export class Debuggee {
     this.endHalt();
     for (const { semihost } of this.simulation.machine.programs) semihost.close();
     this.adopt(simulation);
-    this.flashes.forEach((flash, index) => flash.restore(this.guestsOf(index)));
+    this.flashes.forEach((flash, index) => flash.restore(this.coresOf(index)));
     this.stop = { kind: "step", core: this.focus };
   }
 
@@ -104,13 +103,12 @@ export class Debuggee {
     this.cores = simulation.machine.guests.map((guest) => new DebuggedCore(guest));
   }
 
-  private guestsOf(processor: number): Guest[] {
-    const { guests, programs } = this.simulation.machine;
-    return guests.filter(({ setup }) => setup.program === programs[processor]);
+  private coresOf(processor: number): DebuggedCore[] {
+    return this.cores.filter(({ guest }) => guest.setup.program === this.simulation.machine.programs[processor]);
   }
 
   private endHalt(): void {
-    this.flashes.forEach((flash, index) => flash.endHalt(this.guestsOf(index)));
+    this.flashes.forEach((flash, index) => flash.endHalt(this.coresOf(index)));
   }
 
   /** While GDB steps one core over a breakpoint, it cannot hear of another one's. That is made up for here. */

@@ -1,7 +1,8 @@
 import { InputError } from "../../iss/errors.js";
+import { addressOf } from "../../iss/instruction.js";
 import { MProfile } from "../../iss/m-profile/m-profile.js";
-import type { Guest } from "../machine/guest.js";
-import { readRegister, writeRegister } from "../machine/register-access.js";
+import { writeRegister } from "../machine/register-access.js";
+import type { DebuggedCore } from "./debugged-core.js";
 
 const MAX_WRITTEN_BYTES = 64 * 2 ** 20;
 /** What keeping a write costs, beyond its bytes. */
@@ -14,7 +15,7 @@ interface Write {
 
 /**
  * Keeps the program that GDB has loaded into a processor over a reset, as flash would. The protocol has no word for
- * `load`; it shows as writes during one halt, with PC ending up inside them.
+ * `load`; it shows as writes during one halt, with PC sent into them or still at the start.
  */
 export class Flash {
   private writes: Write[] = [];
@@ -32,28 +33,28 @@ export class Flash {
     this.writes.push({ address, bytes: new Uint8Array(bytes) });
   }
 
-  /** `guests` are the processor's cores. */
-  endHalt(guests: readonly Guest[]): void {
+  /** `cores` are the processor's. */
+  endHalt(cores: readonly DebuggedCore[]): void {
     const { writes } = this;
     [this.writes, this.writtenBytes] = [[], 0];
-    for (const { processor } of writes.length > 0 ? guests : []) {
-      const pc = readRegister(processor.core, "pc");
-      // A patch of the next instruction is no program.
-      if (writes.some(({ address, bytes }) => pc >= address && pc < address + bytes.length && bytes.length > 4))
-        this.program = { writes, entry: processor.core.registers.location };
+    for (const { guest, hasWrittenPc } of cores) {
+      const { registers, instructions } = guest.processor.core;
+      const pc = addressOf(registers.location);
+      const isInside = writes.some(({ address, bytes }) => pc >= address && pc < address + bytes.length);
+      if (isInside && (hasWrittenPc || instructions === 0)) this.program = { writes, entry: registers.location };
     }
   }
 
   /** For the cores of a new simulation. */
-  restore(guests: readonly Guest[]): void {
+  restore(cores: readonly DebuggedCore[]): void {
     if (!this.program) return;
-    const { memory } = guests[0].processor.core;
+    const { memory } = cores[0].guest.processor.core;
     for (const { address, bytes } of this.program.writes) {
       // The image may have been rebuilt for other addresses.
       if (memory.isRam(address) && memory.isRam(address + bytes.length - 1)) memory.write(address, bytes);
     }
-    for (const { processor } of guests) {
-      const { core } = processor;
+    for (const { guest } of cores) {
+      const { core } = guest.processor;
       const control = core.exceptions instanceof MProfile ? core.exceptions.system.control : undefined;
       const stackPointer = control?.vectorOf(0);
       if (stackPointer !== undefined) writeRegister(core, "sp", stackPointer);

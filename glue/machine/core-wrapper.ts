@@ -125,10 +125,19 @@ export class CoreWrapper {
     this.lineChanges.push([line, asserted, around.kernel.roundedNowPs]);
     if (ownLead?.isOpen) return;
     this.changeLines();
-    if (this.state !== "asleep" || !this.processor.core.exceptions.isSignalled) return;
+    this.wakeIfSignalled();
+  }
+
+  wakeIfSignalled(): void {
+    if (this.state === "asleep" && this.processor.core.exceptions.isSignalled) this.wake();
+  }
+
+  /** Ends its sleep, if any. */
+  wake(): void {
+    if (this.state !== "asleep" && this.state !== "drowsy") return;
     this.sleepUntil(this.edges.firstFrom(0));
     this.state = "running";
-    around.wake();
+    this.around.wake();
   }
 
   /** The kernel is at this core's time. Unless decoupled, it starts no instruction from `stopCycles` on. */

@@ -60,7 +60,7 @@ export class Speculation {
     this.restore = undefined;
     restore();
     // It has come further before, so nothing stops it on the way.
-    processor.run(cycles - processor.cycles);
+    processor.withoutHalts(() => processor.run(cycles - processor.cycles));
     return true;
   }
 }

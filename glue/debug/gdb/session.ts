@@ -1,6 +1,6 @@
 /** Answers the packets of one GDB, in all-stop mode. An empty reply says that a packet is not supported. */
 import { printable } from "../../../iss/elf/printable.js";
-import { InputError } from "../../../iss/errors.js";
+import { GuestFault, InputError } from "../../../iss/errors.js";
 import type { DebuggedCore } from "../debugged-core.js";
 import type { Action, Debuggee } from "../debuggee.js";
 import { fieldsOf, malformed, readHex, readNumber, Refusal, Refused, toHex } from "./fields.js";
@@ -92,10 +92,12 @@ export class Session {
       const reply = handler ? await handler(fields) : "";
       if (reply !== undefined) this.link.send(reply);
     } catch (error) {
-      if (error instanceof InputError) this.link.warn(`refused for GDB: ${error.message}`);
+      // What would end the run if the guest did it is only refused here.
+      if (error instanceof InputError || error instanceof GuestFault)
+        this.link.warn(`refused for GDB: ${error.message}`);
       else if (!(error instanceof Refusal)) throw error;
       this.link.send(
-        error instanceof Refusal ? error.reply : "MX".includes(name) ? Refused.badAddress : Refused.malformed,
+        error instanceof Refusal ? error.reply : "mMX".includes(name) ? Refused.badAddress : Refused.malformed,
       );
     }
   }

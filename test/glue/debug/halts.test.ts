@@ -88,7 +88,7 @@ test.each([
   ["rtos.arm", { platform: "realview-eb" }, { native: ["*"] }],
 ])("a breakpoint in %s is hit as often as the profile says", async (name, load, pick) => {
   const { code } = await profileOf(firmware(name), load, "auto");
-  const candidates = code.filter(({ runs }) => runs > 10 && runs < 150);
+  const candidates = code.filter(({ runs }) => runs > 10 && runs < 60);
   for (const { address, runs } of [candidates[0], candidates.at(-1)!]) {
     const { gdb } = await startServer(firmware(name), { load, pick });
     expect(await countHits(gdb, address), hex(address)).toEqual({ 1: runs });

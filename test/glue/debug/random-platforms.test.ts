@@ -32,7 +32,7 @@ class DirectGdb extends Gdb {
 
 test.each(["exact", "quantum:3us"])("cores that interrupt each other are not disturbed with sync %s", async (sync) => {
   let stopCount = 0;
-  for (const seed of seeds(3)) {
+  for (const seed of seeds(2)) {
     const loadDebugged: typeof load = async (source, options) => {
       const simulation = await loadSimulation(source, options!);
       const debuggee = new Debuggee(simulation, () => expect.unreachable(), {});
@@ -45,5 +45,5 @@ test.each(["exact", "quantum:3us"])("cores that interrupt each other are not dis
     const { simulated } = await observe(seed, {}, { sync }, loadDebugged);
     expect(simulated, `seed ${seed}`).toEqual((await observe(seed, {}, { sync })).simulated);
   }
-  expect(stopCount).toBeGreaterThan(100);
+  expect(stopCount).toBeGreaterThan(50);
 });

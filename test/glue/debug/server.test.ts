@@ -82,13 +82,32 @@ describe("memory", () => {
   });
 });
 
+test("a sleeping core shows its timer as it is now, and wakes when PC is written", async () => {
+  const image = cortexImage({ main: ["bf30 wfi", "e7fd b main"], count: ["3001 adds r0, #1", "e7fd b count"] });
+  const platform = {
+    processors: { a: { cpu: "cortex-m3" }, b: { cpu: "cortex-m3" } },
+    memories: { ram: { base: 0, size: "1MiB" } },
+  };
+  const { gdb } = await startServer(image, { load: { platform } });
+  await gdb.ask(`Me000e014,4:${wordHex(1000)}`);
+  await gdb.ask(`Me000e010,4:${wordHex(5)}`);
+  await gdb.ask("Hg2");
+  await gdb.ask(`Pf=${wordHex(0x8004)}`);
+  for (let step = 0; step < 10; step++) await gdb.ask("vCont;s:2");
+  expect(Buffer.from(await gdb.ask("qThreadExtraInfo,1"), "hex").toString()).toBe("a, cortex-m3, asleep");
+  await gdb.ask("Hg1");
+  expect(await gdb.word(0xe000e018)).toBe(1001 - (await gdb.cycles()));
+  await gdb.ask(`Pf=${wordHex(0x8004)}`);
+  expect([await gdb.ask("vCont;s:1"), await gdb.register(0)]).toEqual(["T05thread:1;", 1]);
+});
+
 describe("a reset", () => {
   test("starts again with the breakpoints, and without patches", async () => {
     const { gdb, finished } = await startServer(endless, { run: { maxCycles: 1000 } });
     await gdb.ask("Z0,8008,4");
     for (let round = 0; round < 2; round++) {
       expect([await gdb.ask("c"), await gdb.register(0), await gdb.cycles()]).toEqual(["T05thread:1;", 1, 2]);
-      await gdb.ask("M8000,1:07");
+      await gdb.ask(`M8000,c:07${await gdb.ask("m8001,b")}`);
       await gdb.ask("c");
       expect(await gdb.register(0)).toBe(8);
       expect(await gdb.monitor("reset")).toMatch(/^reset/);

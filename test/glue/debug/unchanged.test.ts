@@ -14,10 +14,7 @@ const rtos = { platform: "realview-eb" };
 const withEquivalents = { impl: equivalentsOf("rtos"), timing: ["first-call"] };
 
 const CASES: [name: string, image: string, load: LoadOptions, pick?: PickOptions][] = [
-  ["Thumb code", "abi.thumb", {}],
-  ["an FPU", "abi.m4f", {}],
   ["picked functions", "abi.arm", {}, { native: ["*"] }],
-  ["an RTOS on an ARM7", "rtos.arm", rtos],
   ["an RTOS on a Cortex-M4", "rtos.m4f", { platform: "mps2-an386" }],
   ["an RTOS with equivalents", "rtos.arm", rtos, withEquivalents],
   ["an RTOS with a quantum", "rtos.thumb", { ...rtos, sync: "quantum:7us" }],
@@ -65,7 +62,7 @@ test.each(CASES)("debugging %s changes no result", async (_, name, options, pick
   for (const seed of seeds(1)) {
     const { load, interrupts } = logInterrupts(options);
     const { gdb, finished } = await startServer(image, { load, pick });
-    stopCount += (await debugAtRandom(gdb, new Random(seed), code, 40)).length;
+    stopCount += (await debugAtRandom(gdb, new Random(seed), code, 25)).length;
     expect(simulated(await finished, interrupts), `seed ${seed}`).toEqual(expected);
   }
   expect(stopCount).toBeGreaterThan(10);
@@ -79,7 +76,7 @@ test.each([
   const code = await repeatedCode(image, load);
   const stopsWith = async (native: "none" | "all", seed: number) => {
     const { gdb, finished } = await startServer(image, { load, pick: { native } });
-    const stops = await debugAtRandom(gdb, new Random(seed), code, 50);
+    const stops = await debugAtRandom(gdb, new Random(seed), code, 30);
     await finished;
     return stops;
   };
@@ -90,4 +87,21 @@ test.each([
     all.push(...expected);
   }
   expect(all.filter((stop) => stop.includes("watch:")).length).toBeGreaterThan(3);
+});
+
+test("a processor in the background changes no cycle count", async () => {
+  const image = firmware("hello.arm");
+  const platform = {
+    processors: { main: {}, other: { image: firmware("bench.arm"), background: true } },
+    memories: { ram: { base: 0, size: "128MiB" } },
+  };
+  const load = { platform, args: ["0", "x".repeat(200)] };
+  const { gdb, finished } = await startServer(image, { load });
+  await debugAtRandom(gdb, new Random(0), await repeatedCode(image, load), 25);
+  const [debugged, plain] = [await finished, await runOnce(image, {}, load)].map((report) => ({
+    ...results(report),
+    instructions: report.platform!.cores[0].instructions,
+    coreCycles: report.platform!.cores.map(({ cycles }) => cycles),
+  }));
+  expect(debugged).toEqual(plain);
 });

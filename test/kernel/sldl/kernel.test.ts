@@ -27,6 +27,20 @@ describe("run", () => {
     expect(() => kernel.run(19n)).toThrow("19 ps is in the past");
   });
 
+  test("goes on with a process that has paused in place, before those that are ready", () => {
+    const kernel = new Kernel();
+    const order: string[] = [];
+    function* body(name: string) {
+      order.push(name);
+      if (name === "first") kernel.pauseInPlace();
+      yield 0;
+      order.push(name);
+    }
+    for (const name of ["first", "second"]) kernel.spawn(name, body(name));
+    expect([kernel.run(), order]).toEqual(["paused", ["first"]]);
+    expect([kernel.run(), order]).toEqual(["finished", ["first", "first", "second", "second"]]);
+  });
+
   test("pauses before the next process runs and before time passes", () => {
     const kernel = new Kernel();
     function* pauser() {
