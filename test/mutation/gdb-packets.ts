@@ -72,7 +72,7 @@ async function sendMutations(gdb: GdbClient, random: Random) {
   for (let count = 0; count < 40; count++) {
     const packet = mutated(random, goodPacket(random, state.registers)).replace(/[$#]/g, "");
     if (/^(D(;[0-9a-f]+)?|vKill;[0-9a-f]+|k)$/i.test(packet)) continue;
-    if (random.chance(0.1)) gdb.write(damage(random, Buffer.from(`$m0,4#00\x03+`)).toString("latin1").replace("-", ""));
+    if (random.chance(0.1)) gdb.write(damage(random, Buffer.from(`$m0,4#zz\x03+`)).toString("latin1").replace("-", ""));
     const reply = await gdb.ask(packet);
     const context = `${JSON.stringify(packet.slice(0, 80))} gives ${reply.slice(0, 80)}`;
     const isRefused = reply === "" || ERROR.test(reply);

@@ -23,6 +23,9 @@ export async function debugAtRandom(gdb: Gdb, random: Random, code: number[], mo
     const pointer = await gdb.register(random.pick([13, 13, random.below(13)]));
     if (random.chance(0.4) && points.length > 0) await gdb.ask(`z${points.splice(random.below(points.length), 1)}`);
     if (random.chance(0.3)) await insert(`0,${hex(random.pick(code))},2`);
+    // They slow the run down, so they do not stay.
+    for (const point of points.filter((each) => /^[34]/.test(each)))
+      await gdb.ask(`z${points.splice(points.indexOf(point), 1)}`);
     if (random.chance(0.2))
       await insert(`${random.pick([2, 2, 2, 3, 4])},${hex((pointer - random.below(24)) >>> 0)},${random.pick([1, 4])}`);
     await gdb.ask(
