@@ -43,7 +43,8 @@ export class CallStack {
       site.lastEdge = edge = this.tree.edge(path, target.routine, "call");
     }
     this.open(site.next, stackPointer, false);
-    this.cross(edge!, true, cycles);
+    // In Thumb code, `bl` is also a far branch into the middle of a function.
+    this.cross(edge!, target.isEntry || target.routine.symbol === undefined, cycles);
   }
 
   interrupt(location: Location, stackPointer: number): void {

@@ -38,7 +38,7 @@ function moveOf(site: Site, location: Location, target: Tally, links: boolean): 
 export class Recorder implements Observer, JumpFollower {
   readonly sites: Sites;
   readonly calls = new CallStack();
-  readonly replay: Replay = new Replay(this);
+  readonly replay: Replay;
   /** Set before the core first runs. */
   watch: InstructionWatch | undefined = undefined;
   onNativeRun: ((fromCycles: number, untilCycles: number) => void) | undefined = undefined;
@@ -54,6 +54,7 @@ export class Recorder implements Observer, JumpFollower {
   /** From a Cortex-M's jump to EXC_RETURN until it runs code again. That jump pays for the return. */
   private isLeavingHandler = false;
   private isPushingFrame = false;
+  /** Until the core is made to go on. */
   private hasExited = false;
   private journal: Payment[] | undefined = undefined;
   private readonly hasReturnCodes: boolean;
@@ -65,6 +66,7 @@ export class Recorder implements Observer, JumpFollower {
     private readonly time: { readonly frozenAtCycles: number | undefined },
   ) {
     this.sites = new Sites(core, symbols);
+    this.replay = new Replay(core, this);
     this.payer = this.sites.tallyAt(core.registers.location);
     this.hasReturnCodes = isMProfile(core.cpu.architecture);
   }
@@ -93,6 +95,7 @@ export class Recorder implements Observer, JumpFollower {
 
   begin(site: Site, cycles: number, instructions: number): void {
     if (this.time.frozenAtCycles !== undefined) return;
+    this.hasExited = false;
     this.settleAt(site.instruction.location, cycles, instructions);
     if (this.isLeavingHandler) return;
     this.running = site;
@@ -108,6 +111,7 @@ export class Recorder implements Observer, JumpFollower {
 
   interrupt(): void {
     if (this.time.frozenAtCycles !== undefined) return;
+    this.hasExited = false;
     this.settle();
     this.calls.interrupt(this.location, this.stackPointer);
     this.isPushingFrame = true;
@@ -127,6 +131,7 @@ export class Recorder implements Observer, JumpFollower {
 
   beginNative(): Span | undefined {
     if (this.time.frozenAtCycles !== undefined) return undefined;
+    this.hasExited = false;
     this.settle();
     const { low, top } = this.calls.stacks.current;
     return { address: low, sizeBytes: top - low };

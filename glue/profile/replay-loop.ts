@@ -1,5 +1,7 @@
 /** The loop that repeats remembered jumps, and the memory that it works on. In JavaScript, it takes three times as long. */
-import { EventKind, EventWord, MAX_LOG_WORDS } from "../../iss/observer.js";
+import type { Core } from "../../iss/core.js";
+import { Area } from "../../iss/memory/layout.js";
+import { EventKind, EventWord } from "../../iss/observer.js";
 import { Code } from "../../native/wasm/code.js";
 import { encodeModule } from "../../native/wasm/module.js";
 import { MemoryOp, Op, Type } from "../../native/wasm/opcodes.js";
@@ -50,32 +52,37 @@ export const enum Ending {
   words = 16,
 }
 
-const SLOT_BITS = 15;
-export const SLOT_COUNT = 2 ** SLOT_BITS;
 const SLOT_BYTES = 4 * Slot.words;
 const FRAME_BYTES = 4 * Frame.words;
 const MAX_FRAMES = 256;
-/** Where each part starts. The slots come first. */
-export const ENDING_WORD = SLOT_COUNT * Slot.words;
+/** Words and addresses count from `Area.probes`, where the log is too. */
+export const ENDING_WORD = (Area.replay - Area.probes) / 4;
 export const FRAMES_WORD = ENDING_WORD + Ending.words;
-export const LOG_WORD = FRAMES_WORD + MAX_FRAMES * Frame.words;
-const PAGES = Math.ceil((4 * (LOG_WORD + MAX_LOG_WORDS)) / 2 ** 16);
 
 /** Takes the events between two byte addresses, and returns the address of the first one that it cannot take. */
-export type Repeat = (start: number, end: number, path: number, stackLow: number, stackBytes: number) => number;
+type Repeat = (start: number, end: number, path: number, stackLow: number, stackBytes: number) => number;
 
-export function makeReplayLoop(): { buffer: ArrayBuffer; repeat: Repeat } {
+export interface ReplayLoop {
+  readonly words: Int32Array;
+  readonly slotCount: number;
+  readonly repeat: Repeat;
+}
+
+export function makeReplayLoop({ memory, place }: Core): ReplayLoop {
+  const base = memory.privateBase + Area.probes;
+  const slotBits = Math.floor(Math.log2((Area.codeMarks - Area.replaySlots) / SLOT_BYTES / place.count));
+  const slotsAddress = Area.replaySlots - Area.probes + place.index * (SLOT_BYTES << slotBits);
+  const code = new Loop(base, slotsAddress, slotBits).write();
   const integers = (count: number): (typeof Type.i32)[] => new Array<typeof Type.i32>(count).fill(Type.i32);
   const bytes = encodeModule({
     types: [{ params: integers(Local.top), results: integers(1) }],
     imports: [],
-    functions: [{ name: "repeat", type: 0, locals: integers(Local.count - Local.top), code: new Loop().write() }],
+    functions: [{ name: "repeat", type: 0, locals: integers(Local.count - Local.top), code }],
     tableSize: 0,
-    memoryPages: PAGES,
   });
-  const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory } });
-  return { buffer: memory.buffer, repeat: exports.repeat as Repeat };
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: memory.wasm } });
+  const words = new Int32Array(memory.wasm.buffer, base, (Area.codeMarks - Area.probes) / 4);
+  return { words, slotCount: 2 ** slotBits, repeat: exports.repeat as Repeat };
 }
 
 /** Those before `top` are parameters. */
@@ -100,6 +107,12 @@ class Loop {
   private stop = 0;
   private next = 0;
 
+  constructor(
+    private readonly base: number,
+    private readonly slotsAddress: number,
+    private readonly slotBits: number,
+  ) {}
+
   write(): Code {
     const { code } = this;
     code.i32(4 * FRAMES_WORD).set(Local.top);
@@ -116,7 +129,7 @@ class Loop {
       code
         .i32(0)
         .get(local)
-        .access(MemoryOp.store, 4 * (ENDING_WORD + word)),
+        .access(MemoryOp.store, this.base + 4 * (ENDING_WORD + word)),
     );
     return code.get(Local.event);
   }
@@ -139,11 +152,11 @@ class Loop {
     code
       .get(Local.slot)
       .get(Local.slot)
-      .access(MemoryOp.load64, 4 * Slot.taken);
+      .access(MemoryOp.load64, this.base + 4 * Slot.taken);
     code
       .i64(1)
       .op(Op.add64)
-      .access(MemoryOp.store64, 4 * Slot.taken);
+      .access(MemoryOp.store64, this.base + 4 * Slot.taken);
     this.load(Local.slot, Slot.to).set(Local.path);
   }
 
@@ -152,12 +165,14 @@ class Loop {
     const { code } = this;
     code.get(Local.site).with(Op.shl, 17).get(Local.target).op(Op.xor).with(Op.mul, 0x9e3779b1);
     // The path is mixed in last, because each event must wait for that of the one before.
-    code.with(Op.shrU, 32 - SLOT_BITS).with(Op.mul, SLOT_BYTES);
+    code.with(Op.shrU, 32 - this.slotBits).with(Op.mul, SLOT_BYTES);
     code.get(Local.path).with(Op.mul, SLOT_BYTES).op(Op.add).set(Local.slot);
     const probe = code.loop();
     code
       .get(Local.slot)
-      .with(Op.and, SLOT_COUNT * SLOT_BYTES - 1)
+      .with(Op.sub, this.slotsAddress)
+      .with(Op.and, (SLOT_BYTES << this.slotBits) - 1)
+      .with(Op.add, this.slotsAddress)
       .set(Local.slot);
     this.load(Local.slot, Slot.path).get(Local.path).op(Op.xor);
     this.load(Local.slot, Slot.site).get(Local.site).op(Op.xor).op(Op.or);
@@ -173,12 +188,12 @@ class Loop {
     this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.leU).branchIf(this.stop);
     code
       .get(Local.top)
-      .with(Op.eq, 4 * LOG_WORD - FRAME_BYTES)
+      .with(Op.eq, 4 * FRAMES_WORD + (MAX_FRAMES - 1) * FRAME_BYTES)
       .branchIf(this.stop);
     this.add(Local.top, FRAME_BYTES);
     const write = (word: Frame, push: () => Code): unknown => {
       code.get(Local.top);
-      return push().access(MemoryOp.store, 4 * word);
+      return push().access(MemoryOp.store, this.base + 4 * word);
     };
     write(Frame.returnTo, () => this.load(Local.slot, Slot.returnTo));
     write(Frame.stackPointer, () => code.get(Local.stackPointer));
@@ -199,7 +214,7 @@ class Loop {
     code
       .get(Local.top)
       .with(Op.sub, FRAME_BYTES)
-      .access(MemoryOp.load, 4 * Frame.returnTo);
+      .access(MemoryOp.load, this.base + 4 * Frame.returnTo);
     code.get(Local.target).op(Op.eq).branchIf(this.stop);
     // The helper of a switch returns to somewhere else in its caller.
     this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.ne).branchIf(tailCall);
@@ -217,14 +232,14 @@ class Loop {
     code
       .get(Local.slot)
       .get(Local.slot)
-      .access(MemoryOp.load64, 4 * Slot.cycles)
+      .access(MemoryOp.load64, this.base + 4 * Slot.cycles)
       .get(Local.cyclesLeft);
     this.load(Local.event, EventWord.cyclesLeft).tee(Local.cyclesLeft).op(Op.sub).op(Op.extendS).op(Op.add64);
-    code.access(MemoryOp.store64, 4 * Slot.cycles);
+    code.access(MemoryOp.store64, this.base + 4 * Slot.cycles);
   }
 
   private load(base: Local, word: number): Code {
-    return this.code.get(base).access(MemoryOp.load, 4 * word);
+    return this.code.get(base).access(MemoryOp.load, this.base + 4 * word);
   }
 
   private add(local: Local, amount: number): Code {

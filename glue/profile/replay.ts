@@ -2,22 +2,12 @@
  * Takes the log of translated code through the call tree. Nearly every jump repeats an earlier one from the same path, so
  * what that did is remembered and done again. Any other goes the interpreter's way, which shows what to remember.
  */
+import type { Core } from "../../iss/core.js";
 import type { Location } from "../../iss/instruction.js";
 import { EVENT_KIND_BITS, EventKind, EventWord } from "../../iss/observer.js";
 import type { Edge } from "./call-paths.js";
 import type { CallStack } from "./call-stack.js";
-import {
-  Ending,
-  ENDING_WORD,
-  Frame,
-  FRAMES_WORD,
-  LOG_WORD,
-  makeReplayLoop,
-  Move,
-  Slot,
-  SLOT_COUNT,
-  type Repeat,
-} from "./replay-loop.js";
+import { Ending, ENDING_WORD, Frame, FRAMES_WORD, makeReplayLoop, Move, Slot, type ReplayLoop } from "./replay-loop.js";
 import type { Routine, Site, Tally } from "./sites.js";
 
 export interface JumpFollower {
@@ -29,21 +19,24 @@ export interface JumpFollower {
 
 export class Replay {
   private readonly words: Int32Array;
-  private readonly repeat: Repeat;
+  private readonly loop: ReplayLoop;
   /** By the first word of each slot in use: the edge whose calls it counts, if any. */
   private readonly edges = new Map<number, Edge | undefined>();
   private readonly routineNumbers = new Map<Routine, number>();
   private sites: readonly Site[] = [];
 
-  constructor(private readonly follower: JumpFollower) {
-    const { buffer, repeat } = makeReplayLoop();
-    [this.words, this.repeat] = [new Int32Array(buffer), repeat];
+  constructor(
+    core: Core,
+    private readonly follower: JumpFollower,
+  ) {
+    this.loop = makeReplayLoop(core);
+    this.words = this.loop.words;
   }
 
   /** Brings the cycles and calls of the call tree up to date. */
   settle(): void {
     const { words } = this;
-    const sums = new BigInt64Array(words.buffer);
+    const sums = new BigInt64Array(words.buffer, words.byteOffset, words.length / 2);
     for (const [slot, edge] of this.edges) {
       if (edge !== undefined) edge.calls += Number(sums[(slot + Slot.taken) / 2]);
       this.follower.calls.paths.numbered[words[slot + Slot.path]].selfCycles += Number(sums[(slot + Slot.cycles) / 2]);
@@ -54,10 +47,10 @@ export class Replay {
   run(log: Int32Array, logWords: number, sites: readonly Site[], endCycles: number): void {
     if (sites !== this.sites) this.forget();
     this.sites = sites;
-    this.words.set(log.subarray(0, logWords), LOG_WORD);
-    const end = LOG_WORD + logWords;
+    const start = (log.byteOffset - this.words.byteOffset) / 4;
+    const end = start + logWords;
     const { isFollowed } = this.follower.calls;
-    for (let event = LOG_WORD; event < end; event += EventWord.count) {
+    for (let event = start; event < end; event += EventWord.count) {
       if (!isFollowed) event = this.repeatKnown(event, end, endCycles);
       if (event < end) this.follow(event, endCycles);
     }
@@ -65,7 +58,7 @@ export class Replay {
 
   /** Returns the first event that it cannot take. */
   private repeatKnown(start: number, end: number, endCycles: number): number {
-    if (this.edges.size >= SLOT_COUNT / 2) this.forget();
+    if (this.edges.size >= this.loop.slotCount / 2) this.forget();
     const { words } = this;
     const { calls } = this.follower;
     const { numbered } = calls.paths;
@@ -76,7 +69,7 @@ export class Replay {
     words[FRAMES_WORD + Frame.stackPointer] = calls.hasChangedStack ? 0 : (last?.stackPointer ?? -1);
     // The running path is paid to the end of the run, and the first jump takes back the cycles that are left then.
     calls.accrue(endCycles);
-    const stop = this.repeat(4 * start, 4 * end, calls.path.number, low, top - low) >> 2;
+    const stop = this.loop.repeat(4 * start, 4 * end, calls.path.number, low, top - low) >> 2;
     const lastFrame = words[ENDING_WORD + Ending.top] >> 2;
     for (let frame = FRAMES_WORD + Frame.words; frame <= lastFrame; frame += Frame.words) {
       calls.path = numbered[words[frame + Frame.path]];

@@ -27,6 +27,9 @@ export const Area = {
   undoLog: 119 * MIB,
   /** For an observed core, which never keeps an undo log. Only that log's first word is left to it. */
   probes: 119 * MIB + 4096,
+  /** The observer's own: a part that the cores take turns in, and one that they divide. */
+  replay: 125 * MIB - 8192,
+  replaySlots: 125 * MIB,
   /** It ends a little before the window does, as several marks may be read at once. */
   codeMarks: 127 * MIB,
 } as const;

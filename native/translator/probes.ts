@@ -43,7 +43,7 @@ export class Probes {
     this.words = new Int32Array(buffer, this.wordsAddress, ProbeWord.count);
     this.log = new Int32Array(buffer, this.logAddress, MAX_LOG_WORDS);
     const start = this.logAddress + 4 * MAX_LOG_WORDS;
-    const count = Math.floor((memory.privateBase + Area.codeMarks - start) / COUNTER_BYTES / place.count);
+    const count = Math.floor((memory.privateBase + Area.replay - start) / COUNTER_BYTES / place.count);
     this.counters = new BigInt64Array(buffer, start + COUNTER_BYTES * count * place.index, count);
   }
 

@@ -7,14 +7,12 @@ export interface FunctionType {
   results: readonly ValueType[];
 }
 
-/** It imports `host.memory` and exports its functions and `table`. Imports are numbered first. */
+/** It imports `host.memory`, of 4 GiB, and exports its functions and `table`. Imports are numbered first. */
 export interface ModuleSpec {
   types: readonly FunctionType[];
   imports: readonly { name: string; type: number }[];
   functions: readonly { name: string; type: number; locals: readonly ValueType[]; code: Code }[];
   tableSize: number;
-  /** Default: 4 GiB. */
-  memoryPages?: number;
 }
 
 export const MAGIC_AND_VERSION = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
@@ -36,13 +34,7 @@ const encoder = new TextEncoder();
 const END = 0x0b;
 const MEMORY_PAGES = 65536;
 
-export function encodeModule({
-  types,
-  imports,
-  functions,
-  tableSize,
-  memoryPages = MEMORY_PAGES,
-}: ModuleSpec): Uint8Array<ArrayBuffer> {
+export function encodeModule({ types, imports, functions, tableSize }: ModuleSpec): Uint8Array<ArrayBuffer> {
   const module = new ByteWriter().append(MAGIC_AND_VERSION);
   const section = (id: number, count: number, write: (contents: ByteWriter) => void): void => {
     const contents = new ByteWriter().unsigned(count);
@@ -55,7 +47,7 @@ export function encodeModule({
   });
   section(Section.import, imports.length + 1, (out) => {
     out.sized(utf8("host")).sized(utf8("memory")).byte(Kind.memory);
-    out.byte(1).unsigned(memoryPages).unsigned(memoryPages);
+    out.byte(1).unsigned(MEMORY_PAGES).unsigned(MEMORY_PAGES);
     for (const { name, type } of imports) out.sized(utf8("host")).sized(utf8(name)).byte(Kind.function).byte(type);
   });
   section(Section.function, functions.length, (out) => out.append(functions.map(({ type }) => type)));

@@ -91,6 +91,8 @@ describe.each(BUILDS)("$name for $target", ({ name, target, output, picks }) => 
     expect(profile.functions.reduce((sum, { selfCycles }) => sum + selfCycles, 0)).toBe(profile.cycles);
     expect(await profileOf(image, { stdin }, "auto")).toEqual(profile);
     const costs = costsOf(profile.functions);
+    // Other functions jump into the middle of these two, and only a profile gives them those cycles.
+    for (const name of ["add_magnitudes", "thumb_double"]) if (costs[name]) costs[name].cycles = expect.any(Number);
     expect(costsOf((await runOnce(image, { native: ["*"] }, { stdin })).functions)).toEqual(costs);
     const picked = costsOf((await runOnce(image, { native: picks }, { stdin })).functions);
     expect(Object.keys(picked).length).toBeGreaterThanOrEqual(picks.length);

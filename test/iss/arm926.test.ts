@@ -107,7 +107,7 @@ function runAhead(...lines: string[]) {
   core.registers.resume(Mode.system, CODE);
   core.words[0] = 2;
   const speculation = new Speculation(rig.processor);
-  speculation.run(100, Infinity);
+  rig.processor.run(speculation.begin(100, Infinity)!);
   return { rig, core, speculation };
 }
 

@@ -2,7 +2,6 @@
 import { resolve } from "node:path";
 import { InputError, schedule } from "../../glue/index.js";
 import type { ParallelOptions } from "../../glue/api.js";
-import type { ScheduleReport } from "../../glue/schedule-api.js";
 import { formatNs, formatShare } from "../output/format.js";
 import { prepareReports } from "../output/report-file.js";
 import { StreamedFile } from "../output/streamed-file.js";

@@ -107,7 +107,8 @@ describe.each([
 
   test("is exact when it is translated, fitted or verified", async () => {
     const plain = await runOnce(image, { native: "none" });
-    const { cycles } = costsOf((await profileOf(image)).functions)[name];
+    // A profile also gives a handler its entry and return.
+    const cycles = costsOf((await profileOf(image)).functions)[name].cycles - (image === TICKING ? calls * 19 : 0);
     expect(plain.exitCode).toBe(exitCode);
     const translated = await run({});
     expect(results(translated)).toEqual(results(plain));
@@ -129,10 +130,10 @@ describe.each([
 
 test("a handler is no part of the call that it interrupts", async () => {
   const { wait, on_tick: handler } = costsOf((await profileOf(TICKING)).functions);
-  const { cycles, functions } = await runOnce(TICKING, { native: ["wait"] });
+  const { functions } = await runOnce(TICKING, { native: ["wait"] });
   expect(functions).toMatchObject([{ calls: 1, cycles: wait.cycles }]);
-  // Five entries and returns take well over 100 cycles.
-  expect(cycles - wait.cycles - handler.cycles).toBeGreaterThan(100);
+  // The entry takes 12 cycles, its own code 9 and the return 7.
+  expect(handler).toEqual({ calls: 5, cycles: 5 * (12 + 9 + 7) });
 });
 
 test("a measured call on the process stack goes on after its SVC, although the main stack is above it", async () => {

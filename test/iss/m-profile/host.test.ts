@@ -90,10 +90,11 @@ describe.each(ENGINES)("a profile with --native %s", (native) => {
     });
     const { calls } = costs.sysTick;
     expect(calls).toBeGreaterThan(10);
+    // The entry takes 12 cycles, tail-chaining 3 and the return 7.
     expect(costs).toMatchObject({
       work: alone.work,
-      sysTick: { cycles: 18 * calls },
-      pendSv: { calls, cycles: 4 * calls },
+      sysTick: { cycles: (12 + 18) * calls },
+      pendSv: { calls, cycles: (3 + 4 + 7) * calls },
     });
   });
 
@@ -101,7 +102,7 @@ describe.each(ENGINES)("a profile with --native %s", (native) => {
     const svCall = ["4668 mov r0, sp", "f380 8809 msr psp, r0", "f04e 0e04 orr lr, #4"];
     expect((await profile({ reset: ["df00 svc 0", ...CALL_WORK], work, svCall })).svCall).toEqual({
       calls: 1,
-      cycles: 7,
+      cycles: 12 + 7 + 7,
     });
   });
 });
