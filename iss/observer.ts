@@ -12,6 +12,8 @@ export interface Site {
   readonly tally: Tally;
   /** Whether going straight on from it must be told as a jump. */
   readonly endsFunction: boolean;
+  /** Whether it returns if it jumps, without linking, to just after the latest call. */
+  readonly mayReturn: boolean;
 }
 
 export interface Span {
@@ -31,8 +33,10 @@ export const enum EventKind {
   jump,
   linkedJump,
   stackPointer,
+  /** Added to a jump from a site that `mayReturn`. */
+  mayReturn = 4,
 }
-export const EVENT_KIND_BITS = 2;
+export const EVENT_KIND_BITS = 3;
 /** A run this short cannot fill the log: an instruction logs at most twice, and every other one takes time. */
 export const MAX_OBSERVED_CYCLES = 2 ** 15;
 export const MAX_LOG_WORDS = 4 * MAX_OBSERVED_CYCLES * EventWord.count;

@@ -1,7 +1,7 @@
 /** The loop that repeats remembered jumps, and the memory that it works on. In JavaScript, it takes three times as long. */
 import type { Core } from "../../iss/core.js";
 import { Area } from "../../iss/memory/layout.js";
-import { EventKind, EventWord } from "../../iss/observer.js";
+import { EVENT_KIND_BITS, EventKind, EventWord } from "../../iss/observer.js";
 import { Code } from "../../native/wasm/code.js";
 import { encodeModule } from "../../native/wasm/module.js";
 import { MemoryOp, Op, Type } from "../../native/wasm/opcodes.js";
@@ -26,7 +26,7 @@ export const enum Slot {
   returnTo,
   /** A number for the function that a call comes from, or that a landing is in the middle of. */
   routine,
-  /** These two have 64 bits: how often it has led to `to`, and the cycles that `path` spent before it. */
+  /** These two have 64 bits: how often it has led to `to`, and the cycles that were then spent there. */
   taken = 8,
   cycles = 10,
   words = 16,
@@ -36,16 +36,19 @@ export const enum Slot {
 export const enum Frame {
   returnTo,
   stackPointer,
-  path,
-  routine,
+  /** Slots: the one that led to the caller's path, and the call's. */
+  payer,
+  call,
   words,
 }
 
-/** Words that say how the loop has ended. `top` and `slot` are byte addresses. */
+/** Words that say how the loop has ended. Slots and frames are given in bytes. */
 export const enum Ending {
-  path,
+  /** The slot that has led to the running path. */
+  payer,
   top,
   cyclesLeft,
+  /** Where the event belongs, if there is more to remember of it, and else 0. */
   slot,
   /** Whether the event is a landing that ends no call, and has no `to` yet. */
   isTailCall,
@@ -59,11 +62,13 @@ const MAX_FRAMES = 256;
 export const ENDING_WORD = (Area.replay - Area.probes) / 4;
 export const FRAMES_WORD = ENDING_WORD + Ending.words;
 
-/** Takes the events between two byte addresses, and returns the address of the first one that it cannot take. */
-type Repeat = (start: number, end: number, path: number, stackLow: number, stackBytes: number) => number;
+/** Takes the events between two byte addresses, at least one, and returns the address of the first one that it cannot take. */
+type Repeat = (start: number, end: number, stackLow: number, stackBytes: number) => number;
 
 export interface ReplayLoop {
   readonly words: Int32Array;
+  /** Its first slot is no jump: its `to` is the path on which the loop starts. */
+  readonly slotsWord: number;
   readonly slotCount: number;
   readonly repeat: Repeat;
 }
@@ -82,23 +87,21 @@ export function makeReplayLoop({ memory, place }: Core): ReplayLoop {
   });
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: memory.wasm } });
   const words = new Int32Array(memory.wasm.buffer, base, (Area.codeMarks - Area.probes) / 4);
-  return { words, slotCount: 2 ** slotBits, repeat: exports.repeat as Repeat };
+  return { words, slotsWord: slotsAddress / 4, slotCount: 2 ** slotBits, repeat: exports.repeat as Repeat };
 }
 
-/** Those before `top` are parameters. */
+/** Those before `top` are parameters. `slot` and `payer` count from the first slot. */
 const enum Local {
   event,
   end,
-  path,
   stackLow,
   stackBytes,
   top,
+  payer,
   cyclesLeft,
-  isTailCall,
   slot,
   site,
   target,
-  stackPointer,
   count,
 }
 
@@ -116,68 +119,73 @@ class Loop {
   write(): Code {
     const { code } = this;
     code.i32(4 * FRAMES_WORD).set(Local.top);
+    this.report(Ending.slot, () => code.i32(0));
+    this.report(Ending.isTailCall, () => code.i32(0));
     this.stop = code.block();
     const again = code.loop();
-    code.get(Local.event).get(Local.end).op(Op.geU).branchIf(this.stop);
     this.next = code.block();
     this.takeEvent();
     code.end();
-    this.add(Local.event, 4 * EventWord.count).branch(again);
+    this.add(Local.event, 4 * EventWord.count)
+      .get(Local.event)
+      .get(Local.end)
+      .op(Op.ltU)
+      .branchIf(again);
     code.end().end();
-    const endings = [Local.path, Local.top, Local.cyclesLeft, Local.slot, Local.isTailCall];
-    endings.forEach((local, word) =>
-      code
-        .i32(0)
-        .get(local)
-        .access(MemoryOp.store, this.base + 4 * (ENDING_WORD + word)),
-    );
+    this.report(Ending.payer, () => code.get(Local.payer));
+    this.report(Ending.top, () => code.get(Local.top));
+    this.report(Ending.cyclesLeft, () => code.get(Local.cyclesLeft));
     return code.get(Local.event);
   }
 
   private takeEvent(): void {
     const { code } = this;
-    this.load(Local.event, EventWord.stackPointer).set(Local.stackPointer);
-    this.load(Local.event, EventWord.site).tee(Local.site).with(Op.and, EventKind.stackPointer).if();
-    code.get(Local.stackPointer).get(Local.stackLow).op(Op.sub).get(Local.stackBytes).op(Op.gtU).branchIf(this.stop);
-    code.branch(this.next).end();
     this.load(Local.event, EventWord.target).set(Local.target);
+    this.load(Local.event, EventWord.site)
+      .tee(Local.site)
+      .with(Op.and, 2 ** EVENT_KIND_BITS - 1);
+    // Half of all events are plain returns, which need no slot.
+    code.with(Op.eq, EventKind.mayReturn).if();
+    this.load(Local.top, Frame.returnTo).get(Local.target).op(Op.eq).if();
+    code
+      .get(Local.top)
+      .with(Op.ne, 4 * FRAMES_WORD)
+      .if();
+    this.return();
+    code.end().end().end();
+    code.get(Local.site).with(Op.and, EventKind.stackPointer).if();
+    this.pushStackPointer().get(Local.stackLow).op(Op.sub).get(Local.stackBytes).op(Op.gtU).branchIf(this.stop);
+    code.branch(this.next).end();
     this.findSlot();
-    this.load(Local.slot, Slot.move).with(Op.eq, Move.landing).if();
-    this.land();
-    code.else();
     this.load(Local.slot, Slot.move).with(Op.eq, Move.call).if();
     this.call();
+    code.else();
+    this.load(Local.slot, Slot.move).with(Op.eq, Move.landing).if();
+    this.land();
     code.end().end();
     this.payCycles();
-    code
-      .get(Local.slot)
-      .get(Local.slot)
-      .access(MemoryOp.load64, this.base + 4 * Slot.taken);
-    code
-      .i64(1)
-      .op(Op.add64)
-      .access(MemoryOp.store64, this.base + 4 * Slot.taken);
-    this.load(Local.slot, Slot.to).set(Local.path);
+    this.addToSum(Local.slot, Slot.taken, () => code.i64(1));
+    code.get(Local.slot).set(Local.payer);
   }
 
   /** Stops at an empty slot, which is where the jump belongs. */
   private findSlot(): void {
     const { code } = this;
-    code.get(Local.site).with(Op.shl, 17).get(Local.target).op(Op.xor).with(Op.mul, 0x9e3779b1);
-    // The path is mixed in last, because each event must wait for that of the one before.
-    code.with(Op.shrU, 32 - this.slotBits).with(Op.mul, SLOT_BYTES);
-    code.get(Local.path).with(Op.mul, SLOT_BYTES).op(Op.add).set(Local.slot);
+    code.get(Local.site).with(Op.shl, 16).get(Local.target).op(Op.xor).with(Op.mul, 0x9e3779b1);
+    code.with(Op.shrU, 32 - this.slotBits);
+    this.load(Local.payer, Slot.to).op(Op.add).with(Op.mul, SLOT_BYTES).set(Local.slot);
     const probe = code.loop();
     code
       .get(Local.slot)
-      .with(Op.sub, this.slotsAddress)
       .with(Op.and, (SLOT_BYTES << this.slotBits) - 1)
-      .with(Op.add, this.slotsAddress)
       .set(Local.slot);
-    this.load(Local.slot, Slot.path).get(Local.path).op(Op.xor);
+    this.load(Local.slot, Slot.path);
+    this.load(Local.payer, Slot.to).op(Op.xor);
     this.load(Local.slot, Slot.site).get(Local.site).op(Op.xor).op(Op.or);
     this.load(Local.slot, Slot.target).get(Local.target).op(Op.xor).op(Op.or).if();
-    this.load(Local.slot, Slot.path).op(Op.eqz).branchIf(this.stop);
+    this.load(Local.slot, Slot.path).op(Op.eqz).if();
+    this.stopAtSlot();
+    code.end();
     this.add(Local.slot, SLOT_BYTES).branch(probe);
     code.end().end();
   }
@@ -185,7 +193,8 @@ class Loop {
   /** A call that is no deeper on the stack than the last one may have ended that. */
   private call(): void {
     const { code } = this;
-    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.leU).branchIf(this.stop);
+    this.load(Local.top, Frame.stackPointer);
+    this.pushStackPointer().op(Op.leU).branchIf(this.stop);
     code
       .get(Local.top)
       .with(Op.eq, 4 * FRAMES_WORD + (MAX_FRAMES - 1) * FRAME_BYTES)
@@ -196,9 +205,9 @@ class Loop {
       return push().access(MemoryOp.store, this.base + 4 * word);
     };
     write(Frame.returnTo, () => this.load(Local.slot, Slot.returnTo));
-    write(Frame.stackPointer, () => code.get(Local.stackPointer));
-    write(Frame.path, () => code.get(Local.path));
-    write(Frame.routine, () => this.load(Local.slot, Slot.routine));
+    write(Frame.stackPointer, () => this.pushStackPointer());
+    write(Frame.payer, () => code.get(Local.payer));
+    write(Frame.call, () => code.get(Local.slot));
   }
 
   /** As `CallStack.land`, where the last two frames decide. Runs off its end for a tail call. */
@@ -210,36 +219,64 @@ class Loop {
       .branchIf(this.stop);
     const tailCall = code.block();
     this.load(Local.top, Frame.returnTo).get(Local.target).op(Op.ne).if();
-    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.ltU).branchIf(this.stop);
-    code
-      .get(Local.top)
-      .with(Op.sub, FRAME_BYTES)
-      .access(MemoryOp.load, this.base + 4 * Frame.returnTo);
-    code.get(Local.target).op(Op.eq).branchIf(this.stop);
+    this.load(Local.top, Frame.stackPointer);
+    this.pushStackPointer().op(Op.ltU).branchIf(this.stop);
+    this.load(Local.top, Frame.returnTo - Frame.words)
+      .get(Local.target)
+      .op(Op.eq)
+      .branchIf(this.stop);
     // The helper of a switch returns to somewhere else in its caller.
-    this.load(Local.top, Frame.stackPointer).get(Local.stackPointer).op(Op.ne).branchIf(tailCall);
-    this.load(Local.top, Frame.routine);
+    this.load(Local.top, Frame.stackPointer);
+    this.pushStackPointer().op(Op.ne).branchIf(tailCall);
+    this.load(Local.top, Frame.call).access(MemoryOp.load, this.offsetOf(Local.slot, Slot.routine));
     this.load(Local.slot, Slot.routine).op(Op.ne).branchIf(tailCall);
     code.end();
+    this.return();
+    code.end();
+    this.load(Local.slot, Slot.to).op(Op.eqz).if();
+    this.report(Ending.isTailCall, () => code.i32(1));
+    this.stopAtSlot();
+    code.end();
+  }
+
+  private return(): void {
     this.payCycles();
-    this.load(Local.top, Frame.path).set(Local.path);
-    this.add(Local.top, -FRAME_BYTES).branch(this.next).end();
-    this.load(Local.slot, Slot.to).op(Op.eqz).tee(Local.isTailCall).branchIf(this.stop);
+    this.load(Local.top, Frame.payer).set(Local.payer);
+    this.add(Local.top, -FRAME_BYTES).branch(this.next);
   }
 
   private payCycles(): void {
-    const { code } = this;
-    code
-      .get(Local.slot)
-      .get(Local.slot)
-      .access(MemoryOp.load64, this.base + 4 * Slot.cycles)
-      .get(Local.cyclesLeft);
-    this.load(Local.event, EventWord.cyclesLeft).tee(Local.cyclesLeft).op(Op.sub).op(Op.extendS).op(Op.add64);
-    code.access(MemoryOp.store64, this.base + 4 * Slot.cycles);
+    this.addToSum(Local.payer, Slot.cycles, () => {
+      this.code.get(Local.cyclesLeft);
+      return this.load(Local.event, EventWord.cyclesLeft).tee(Local.cyclesLeft).op(Op.sub).op(Op.extendS);
+    });
   }
 
-  private load(base: Local, word: number): Code {
-    return this.code.get(base).access(MemoryOp.load, this.base + 4 * word);
+  private stopAtSlot(): void {
+    this.report(Ending.slot, () => this.code.get(Local.slot));
+    this.code.branch(this.stop);
+  }
+
+  private report(word: Ending, push: () => Code): void {
+    this.code.i32(0);
+    push().access(MemoryOp.store, this.base + 4 * (ENDING_WORD + word));
+  }
+
+  private addToSum(slot: Local, word: Slot, push: () => Code): void {
+    this.code.get(slot).get(slot).access(MemoryOp.load64, this.offsetOf(slot, word));
+    push().op(Op.add64).access(MemoryOp.store64, this.offsetOf(slot, word));
+  }
+
+  private pushStackPointer(): Code {
+    return this.load(Local.event, EventWord.stackPointer);
+  }
+
+  private load(local: Local, word: number): Code {
+    return this.code.get(local).access(MemoryOp.load, this.offsetOf(local, word));
+  }
+
+  private offsetOf(local: Local, word: number): number {
+    return this.base + (local === Local.slot || local === Local.payer ? this.slotsAddress : 0) + 4 * word;
   }
 
   private add(local: Local, amount: number): Code {

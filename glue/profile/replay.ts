@@ -5,7 +5,7 @@
 import type { Core } from "../../iss/core.js";
 import type { Location } from "../../iss/instruction.js";
 import { EVENT_KIND_BITS, EventKind, EventWord } from "../../iss/observer.js";
-import type { Edge } from "./call-paths.js";
+import type { Edge, Path } from "./call-paths.js";
 import type { CallStack } from "./call-stack.js";
 import { Ending, ENDING_WORD, Frame, FRAMES_WORD, makeReplayLoop, Move, Slot, type ReplayLoop } from "./replay-loop.js";
 import type { Routine, Site, Tally } from "./sites.js";
@@ -31,6 +31,7 @@ export class Replay {
   ) {
     this.loop = makeReplayLoop(core);
     this.words = this.loop.words;
+    this.words[this.loop.slotsWord + Slot.path] = -1;
   }
 
   /** Brings the cycles and calls of the call tree up to date. */
@@ -39,7 +40,7 @@ export class Replay {
     const sums = new BigInt64Array(words.buffer, words.byteOffset, words.length / 2);
     for (const [slot, edge] of this.edges) {
       if (edge !== undefined) edge.calls += Number(sums[(slot + Slot.taken) / 2]);
-      this.follower.calls.paths.numbered[words[slot + Slot.path]].selfCycles += Number(sums[(slot + Slot.cycles) / 2]);
+      this.pathAfter(slot).selfCycles += Number(sums[(slot + Slot.cycles) / 2]);
       words.fill(0, slot + Slot.taken, slot + Slot.words);
     }
   }
@@ -61,7 +62,7 @@ export class Replay {
     if (this.edges.size >= this.loop.slotCount / 2) this.forget();
     const { words } = this;
     const { calls } = this.follower;
-    const { numbered } = calls.paths;
+    const { slotsWord } = this.loop;
     const { frames, depth, low, top } = calls.stacks.current;
     // The loop's first frame stands for the call stack's last. No call is below 0, so none is made on a new stack.
     const last = depth > 0 ? frames[depth - 1] : undefined;
@@ -69,13 +70,17 @@ export class Replay {
     words[FRAMES_WORD + Frame.stackPointer] = calls.hasChangedStack ? 0 : (last?.stackPointer ?? -1);
     // The running path is paid to the end of the run, and the first jump takes back the cycles that are left then.
     calls.accrue(endCycles);
-    const stop = this.loop.repeat(4 * start, 4 * end, calls.path.number, low, top - low) >> 2;
+    words[slotsWord + Slot.to] = calls.path.number;
+    const stop = this.loop.repeat(4 * start, 4 * end, low, top - low) >> 2;
+    // Within one run, the low word holds them.
+    calls.path.selfCycles += words[slotsWord + Slot.cycles];
+    words[slotsWord + Slot.cycles] = 0;
     const lastFrame = words[ENDING_WORD + Ending.top] >> 2;
     for (let frame = FRAMES_WORD + Frame.words; frame <= lastFrame; frame += Frame.words) {
-      calls.path = numbered[words[frame + Frame.path]];
+      calls.path = this.pathAfter(this.slotIn(frame + Frame.payer));
       calls.open(words[frame + Frame.returnTo], words[frame + Frame.stackPointer] >>> 0, false);
     }
-    calls.path = numbered[words[ENDING_WORD + Ending.path]];
+    calls.path = this.pathAfter(this.slotIn(ENDING_WORD + Ending.payer));
     calls.skip(-words[ENDING_WORD + Ending.cyclesLeft]);
     return stop;
   }
@@ -89,9 +94,9 @@ export class Replay {
     if (siteWord & EventKind.stackPointer) return calls.moveStack(stackPointer, site.keepsStack);
     const target = words[event + EventWord.target];
     const links = (siteWord & EventKind.linkedJump) !== 0;
-    const slot = words[ENDING_WORD + Ending.slot] >> 2;
+    const slot = this.slotIn(ENDING_WORD + Ending.slot);
     const isTailCall = words[ENDING_WORD + Ending.isTailCall] !== 0;
-    const isNews = !calls.isFollowed && (isTailCall || words[slot + Slot.path] === 0);
+    const isNews = !calls.isFollowed && slot !== this.loop.slotsWord;
     const move = isNews ? follower.repeatableMoveOf(site, target, links) : Move.unusual;
     const from = calls.path;
     calls.countedEdge = undefined;
@@ -109,6 +114,14 @@ export class Replay {
     words[slot + Slot.routine] =
       move === Move.call ? this.numberOf(from.routine) : isEntry ? -1 : this.numberOf(routine);
     this.edges.set(slot, showsNextPath ? calls.countedEdge : undefined);
+  }
+
+  private slotIn(word: number): number {
+    return this.loop.slotsWord + (this.words[word] >> 2);
+  }
+
+  private pathAfter(slot: number): Path {
+    return this.follower.calls.paths.numbered[this.words[slot + Slot.to]];
   }
 
   private numberOf(routine: Routine): number {

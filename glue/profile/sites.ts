@@ -2,7 +2,7 @@
 import type { Core } from "../../iss/core.js";
 import { countUpTo } from "../../iss/elf/spans.js";
 import type { FunctionSymbol, SymbolTable } from "../../iss/elf/symbols.js";
-import { addressOf, LR, SP, type Action, type Instruction, type Location } from "../../iss/instruction.js";
+import { addressOf, LR, PC, SP, type Action, type Instruction, type Location } from "../../iss/instruction.js";
 import type { Site as ObservedSite, Span, Tally as ObservedTally } from "../../iss/observer.js";
 import { isSystemAction, writesPc } from "../../iss/usage.js";
 import type { Edge, Path } from "./call-paths.js";
@@ -40,6 +40,7 @@ export const enum JumpKind {
 export class Site implements ObservedSite {
   readonly next: Location;
   readonly jump: JumpKind;
+  readonly mayReturn: boolean;
   /** A plain branch to its own function's entry is a loop, whatever LR holds. */
   readonly mayLink: boolean;
   /** Where it last jumped, and the call that it last made. They save two look-ups at nearly every call. */
@@ -57,6 +58,7 @@ export class Site implements ObservedSite {
   ) {
     this.next = instruction.next;
     this.jump = jumpKindOf(instruction.action);
+    this.mayReturn = this.jump === JumpKind.indirect;
     this.mayLink = instruction.action.kind !== "branch" || instruction.action.links;
     this.lastTarget = instruction.location;
     this.lastTargetTally = tally;
@@ -67,6 +69,8 @@ function jumpKindOf(action: Action): JumpKind {
   if (!writesPc(action)) return JumpKind.none;
   if (isSystemAction(action)) return JumpKind.exceptionReturn;
   if (action.kind === "branch") return JumpKind.direct;
+  // A veneer changes state with `bx pc`.
+  if (action.kind === "branchExchange" && action.rm === PC) return JumpKind.table;
   if (action.kind === "load" && action.rn !== SP && action.offset.kind !== "immediate") return JumpKind.table;
   const isComputed = action.kind === "alu" && !(action.operand.kind === "register" && action.operand.rm === LR);
   return isComputed ? JumpKind.table : JumpKind.indirect;

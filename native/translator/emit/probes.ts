@@ -67,7 +67,9 @@ export class ProbeWriter {
     if (known !== undefined && (addressOf(known) - address) >>> 0 < sizeBytes) return;
     const mayBeQuiet = known === undefined && sizeBytes > 0;
     if (mayBeQuiet) code.get(Local.target).with(Op.sub, address).with(Op.geU, sizeBytes).if();
-    const pushKind = (): unknown => emitter.push(LR).with(Op.xor, instruction.next).with(Op.ltU, 2);
+    const mayReturn = this.siteOf(instruction).mayReturn ? EventKind.mayReturn : 0;
+    const pushKind = (): unknown =>
+      emitter.push(LR).with(Op.xor, instruction.next).with(Op.ltU, 2).with(Op.or, mayReturn);
     this.log(instruction, pushKind, () => code.get(Local.target));
     if (mayBeQuiet) code.end();
   }
