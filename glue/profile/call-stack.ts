@@ -76,7 +76,11 @@ export class CallStack {
     // Start-up code that has set SP may still return.
     const isReturn = !leavesHandler && !target.isEntry && this.path.innermost(target.routine) !== undefined;
     const startsTask = leavesHandler || (hasChangedStack && stack.depth === 0 && !isReturn);
-    this.goOn(target, cycles, startsTask ? this.tree.top : this.path);
+    const from = startsTask ? this.tree.top : this.path;
+    // Unlike a branch, a jump through a pointer to its own entry is no loop.
+    const callsItself = target.isEntry && from.routine === target.routine;
+    if (callsItself) this.cross(this.tree.edge(from, target.routine, "jump"), true, cycles);
+    else this.goOn(target, cycles, from);
   }
 
   /** Adds a frame that comes back to the running path. */
