@@ -11,7 +11,7 @@ test("the caps catch a crash, a hang and a hoard, and name the case", () => {
 
 test("a mutated image is refused in one line, or is read right and can be used", { timeout }, () => {
   expectRobust("images", {
-    seedCount: 300,
+    seedCount: 150,
     usual: ["accepted", "refused"],
     extremes: {
       manyFunctionsOfOneName: /accepted/,

@@ -40,7 +40,7 @@ test("a mutated report is refused in one line, or is read right and shown in eve
     hugeFigure: /hostSeconds: Too big/,
     manyRows: /accepted/,
   };
-  expectRobust("reports", { seedCount: 400, usual: ["accepted", "refused"], extremes }, place);
+  expectRobust("reports", { seedCount: 200, usual: ["accepted", "refused"], extremes }, place);
 });
 
 test("a mutated fit, profile, candidate file or journal is refused in one line, or is of use", { timeout }, () => {

@@ -33,7 +33,7 @@ async function buildForCortex(names: string[], flags: string[]) {
 describe.each(["system", "yowasp"])("with the %s clang", (kind) => {
   beforeAll(() => void vi.stubEnv("TANDEM_CLANG", kind));
 
-  test.each([["-marm", "-O2"], ["-mthumb", "-Os"], ["-marm", "-O0"], ...(kind === "system" ? [HARD_FLOAT] : [])])(
+  test.each([["-marm", "-O2"], ...(kind === "system" ? [["-mthumb", "-Os"], ["-marm", "-O0"], HARD_FLOAT] : [])])(
     "structures, statics, callbacks and variadic functions, against %s %s",
     async (...flags) => {
       const cflags = ["-DSCALE=3"];

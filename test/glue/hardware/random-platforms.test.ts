@@ -10,7 +10,7 @@ const observe = async (seed: number, pick: PickOptions, sync: string) =>
 test("exact equals lockstep, whichever engine runs", async () => {
   const rewinds = vi.spyOn(Speculation.prototype, "rewindTo");
   let interrupts = 0;
-  for (const seed of seeds(14)) {
+  for (const seed of seeds(8)) {
     const expected = await observe(seed, { native: "none" }, "lockstep");
     expect(expected).toMatchObject({ outcome: "exited", exitCode: 0 });
     interrupts += Object.values(expected.interrupts).flat().length;

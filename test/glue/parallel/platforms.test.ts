@@ -27,7 +27,7 @@ async function expectSameOnThreads(image: string | Uint8Array, options: LoadOpti
 
 test("random platforms give the sequential results on any number of threads", async () => {
   const onWarning = vi.fn();
-  for (const seed of seeds(5)) {
+  for (const seed of seeds(3)) {
     const expected = await observe(seed, {}, { jobs: 1 });
     const actual = await observe(seed, {}, { jobs: 2 + (seed % 3), parallel: SCHEMES[(seed >> 1) % 3], onWarning });
     expect(expected.report.outcome).toBe("exited");

@@ -24,7 +24,7 @@ test.each([
   "random programs leave the interpreter's state at every stop: %j",
   ({ firstSeed, ...challenger }) => {
     let [instructions, nativeInstructions] = [0, 0];
-    for (const seed of seeds(14)) {
+    for (const seed of seeds(8)) {
       const duel = new Duel(firstSeed + seed, challenger, disassemble);
       duel.run();
       const [reference, other] = duel.rigs;

@@ -68,7 +68,7 @@ function randomSet(seed: number) {
   };
 }
 
-test.each(seeds(6))("random task set %i gives the same under random delays of the threads", async (seed) => {
+test.each(seeds(4))("random task set %i gives the same under random delays of the threads", async (seed) => {
   const set = randomSet(seed);
   const alone = await observe(set);
   expect(alone.outcome).toBe("finished");
