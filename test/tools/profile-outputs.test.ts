@@ -184,3 +184,11 @@ test("a saved run says where it faulted", () => {
   expect(place.tandem(["run", firmware("rtos.m3"), "--report", "r.json"]).status).toBe(126);
   expect(place.tandem(["report", "r.json"]).stdout).toMatch(/^Fault:\nAt 0x\w{8}, in .*uart_write/m);
 });
+
+test("a core that does not exist is refused before the run", () => {
+  expect(new Workplace().tandem(["profile", firmware("hello.arm"), "--core", "x"])).toMatchObject({
+    status: 125,
+    stdout: "",
+    stderr: expect.stringContaining('there is no core "x"'),
+  });
+});

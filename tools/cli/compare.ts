@@ -138,7 +138,7 @@ async function profile({ path, args }: Current, flags: CompareFlags): Promise<Sa
   const terminal = new GuestConsole(job.quiet);
   // Stdout is for the comparison alone, which a script may post or parse.
   terminal.streams.stdout = terminal.streams.stderr;
-  const result = await runGuest(job, terminal, (_, simulator) => simulator.profile({ core: flags.core }));
+  const result = await runGuest(job, terminal, (_, simulator) => simulator.profile({ core: flags.core }), flags.core);
   terminal.startLine();
   return { ...result, args, settings: job.load.platformSettings };
 }

@@ -69,10 +69,15 @@ async function run(image: string, args: string[], flags: ProfileFlags): Promise<
   // The guest's output would spoil a file that is taken from stdout.
   if (flags.format !== "table") terminal.streams.stdout = terminal.streams.stderr;
   let candidates: Candidates | undefined;
-  const profile = await runGuest(job, terminal, (_, simulator) => {
-    if (job.saveCandidates) candidates = simulator.candidates({ callerFilter: flags.callerFilter });
-    return simulator.profile({ core: flags.core });
-  });
+  const profile = await runGuest(
+    job,
+    terminal,
+    (_, simulator) => {
+      if (job.saveCandidates) candidates = simulator.candidates({ callerFilter: flags.callerFilter });
+      return simulator.profile({ core: flags.core });
+    },
+    flags.core,
+  );
   try {
     if (candidates) job.saveCandidates?.(candidates);
   } finally {

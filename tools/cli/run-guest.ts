@@ -11,8 +11,11 @@ export async function runGuest<Result extends RunReport | Profile>(
   job: Job,
   terminal: GuestConsole,
   resultOf: (report: RunReport, simulator: Simulator) => Result,
+  coreName?: string,
 ): Promise<Result> {
   const simulator = await load(job.image, { ...job.load, ...terminal.streams });
+  // A mistyped name must not cost the whole run.
+  if (coreName !== undefined) simulator.core(coreName);
   const picked = await simulator.pick(job.pick);
   if (job.saveFit && !picked.some(({ timing }) => timing.startsWith("fitted"))) {
     throw new InputError("--save-fit: no picked function has fitted timing, which needs an equivalent (--impl)");
