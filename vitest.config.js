@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 
-const shared = { testTimeout: 120_000, hookTimeout: 120_000, server: { deps: { external: [/\/dist\//] } } };
+/** Most tests are too short to pay for V8's optimisers. */
+const execArgv = ["--interrupt-budget=1000000", "--wasm-tiering-budget=8000000", "--min-semi-space-size=16"];
+const shared = { execArgv, testTimeout: 120_000, hookTimeout: 120_000, server: { deps: { external: [/\/dist\//] } } };
 
 export default defineConfig({
   test: {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { encodeBmp } from "../../firmware/jpeg/sample.js";
 import { picture } from "../../firmware/schedules/mixed-pipeline.js";
-import { schedule } from "../../glue/index.js";
+import { schedule } from "../../dist/index.js";
 import { readMappings } from "../../tools/dissertation/mappings.js";
 import { modelResponses } from "../../tools/dissertation/responses.js";
 import { folder, runOnce } from "../support/library.js";

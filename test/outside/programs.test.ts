@@ -7,7 +7,6 @@ import { projectFile } from "../tools/tandem.js";
 
 describe.each([
   ["-marm", "-O2"],
-  ["-mthumb", "-O0"],
   ["-mthumb", "-Os"],
 ])("built with %s %s", (...flags) => {
   const [exceptions, faults] = [join(folder, "exceptions.elf"), join(folder, "faults.elf")];

@@ -6,7 +6,7 @@
 import { chmodSync } from "node:fs";
 import { expect, test } from "vitest";
 import { loadDisassembler } from "../../glue/disassembler.js";
-import { load } from "../../glue/index.js";
+import { load } from "../../dist/index.js";
 import { cpuNamed } from "../../iss/cpus.js";
 import { isMProfile } from "../../iss/architecture.js";
 import { rotateRight } from "../../iss/bits.js";

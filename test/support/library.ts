@@ -2,14 +2,13 @@
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, vi } from "vitest";
+import { afterAll } from "vitest";
 import { load } from "../../dist/index.js";
 import type { LoadOptions, PickOptions, RunOptions } from "../../glue/index.js";
 import { projectFile } from "../tools/tandem.js";
 
-/** Lasts for one file of tests, as do the compiled equivalents in it. */
+/** Lasts for one file of tests. */
 export const folder = mkdtempSync(join(tmpdir(), "tandem-library-"));
-vi.stubEnv("TANDEM_CACHE", join(folder, "cache"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
 export const STATES = ["arm", "thumb"];

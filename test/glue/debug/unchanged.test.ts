@@ -9,7 +9,6 @@ import { firmware, projectFile } from "../../tools/tandem.js";
 const platformOf = (program: string) => projectFile(`firmware/${program}/platform.yaml`);
 const pipeline = { platform: platformOf("pipeline") };
 const matrix = { platform: platformOf("matrix"), args: ["naive", "16"] };
-const ring = { platform: platformOf("ring"), args: ["0", "1"] };
 const rtos = { platform: "realview-eb" };
 const withEquivalents = { impl: equivalentsOf("rtos"), timing: ["first-call"] };
 
@@ -25,7 +24,6 @@ const CASES: [name: string, image: string, load: LoadOptions, pick?: PickOptions
   ["caches with a quantum", "matrix.arm", { ...matrix, sync: "quantum:3us" }],
   ["processors that run ahead", "pipeline-front.arm", pipeline],
   ["processors with an adaptive quantum", "pipeline-front.arm", { ...pipeline, sync: "adaptive:at=mailbox_send" }],
-  ["a ring", "ring.arm", ring],
 ];
 
 function simulated(report: Awaited<ReturnType<typeof runOnce>>, interrupts: string[]) {

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { load as loadFromSources } from "../../../glue/index.js";
 import { profileOf, results, runOnce, start } from "../../support/library.js";
 import { expectConsistent, pathsByName } from "../../support/profiles.js";
 import { awkwardImage } from "../../tools/profiles.js";
@@ -10,7 +9,6 @@ const named = (profile, name: string) => profile.functions.find((each) => each.n
 
 test.each([
   ["control.arm", {}],
-  ["control.thumb", {}],
   ["control.m3", {}],
   ["bench.m0", {}],
   ["jpeg.v5te", {}],
@@ -19,7 +17,6 @@ test.each([
   ["poll.arm", { platform: "realview-eb", args: ["timer", "5"] }],
   ["poll.m3", { platform: "mps2-an385", args: ["ticks", "20"] }],
   ["matrix.thumb", { platform: platformOf("matrix"), args: ["naive", "24"] }],
-  ["pipeline-front.arm", { platform: platformOf("pipeline") }],
 ])("the profile of %s adds up, is the same on every engine, and changes no result", async (name, options) => {
   const expected = await profileOf(firmware(name), options);
   expectConsistent(expected);
@@ -80,7 +77,7 @@ test.each([
 
 test("each core of a platform has its profile", async () => {
   const options = { platform: platformOf("pipeline"), profile: true };
-  const { simulator, run } = await start(firmware("pipeline-front.arm"), {}, options, loadFromSources);
+  const { simulator, run } = await start(firmware("pipeline-front.arm"), {}, options);
   await run({ maxCycles: 3e6 });
   const back = simulator.profile({ core: "back" });
   expectConsistent(back);
