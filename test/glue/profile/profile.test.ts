@@ -9,6 +9,7 @@ const named = (profile, name: string) => profile.functions.find((each) => each.n
 
 test.each([
   ["control.arm", {}],
+  ["control.thumb", {}],
   ["control.m3", {}],
   ["bench.m0", {}],
   ["jpeg.v5te", {}],
