@@ -1,11 +1,9 @@
 /** A core's address space as a debugger sees it: past the caches and the bus, and in no time. */
 import { hex32 } from "../../iss/bits.js";
 import { InputError } from "../../iss/errors.js";
-import { PAGE_BITS } from "../../iss/memory/layout.js";
+import { PAGE_BYTES } from "../../iss/memory/layout.js";
 import { Payload } from "../../kernel/hardware/transport.js";
 import type { Guest } from "../machine/guest.js";
-
-const PAGE_BYTES = 2 ** PAGE_BITS;
 
 /** It ends before the first byte that is not there, or that a read might change. */
 export function peekMemory(guest: Guest, address: number, lengthBytes: number): Uint8Array {

@@ -1,7 +1,6 @@
 import { InputError } from "../../iss/errors.js";
 import { addressOf } from "../../iss/instruction.js";
-import { MProfile } from "../../iss/m-profile/m-profile.js";
-import { writeRegister } from "../machine/register-access.js";
+import { systemOf, writeRegister } from "../machine/register-access.js";
 import type { DebuggedCore } from "./debugged-core.js";
 
 const MAX_WRITTEN_BYTES = 64 * 2 ** 20;
@@ -55,7 +54,7 @@ export class Flash {
     }
     for (const { guest } of cores) {
       const { core } = guest.processor;
-      const control = core.exceptions instanceof MProfile ? core.exceptions.system.control : undefined;
+      const control = systemOf(core)?.control;
       const stackPointer = control?.vectorOf(0);
       if (stackPointer !== undefined) writeRegister(core, "sp", stackPointer);
       core.registers.location = control?.vectorOf(1) ?? this.program.entry;

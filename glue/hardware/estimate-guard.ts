@@ -1,13 +1,11 @@
 import { hex32 } from "../../iss/bits.js";
 import { printable } from "../../iss/elf/printable.js";
 import { GuestFault } from "../../iss/errors.js";
-import { Area, PAGE_BITS } from "../../iss/memory/layout.js";
+import { Area, PAGE_BITS, PAGE_BYTES } from "../../iss/memory/layout.js";
 import { UnmappedAccess, type TargetMemory } from "../../iss/memory/memory.js";
 import type { Span } from "../../iss/memory/regions.js";
 import { Guarded } from "../../native/instrument/guard.js";
 import type { AccessGuard } from "../picks/module-instances.js";
-
-const PAGE_BYTES = 2 ** PAGE_BITS;
 
 /** Watches the calls that run while time stands still: they must keep off devices, and others must see what they share. */
 export class EstimateGuard implements AccessGuard {

@@ -47,7 +47,8 @@ export function registerNames(core: Core): string[] {
   ];
 }
 
-function systemOf({ exceptions }: Core): System | undefined {
+/** Of a Cortex-M. */
+export function systemOf({ exceptions }: Core): System | undefined {
   return exceptions instanceof MProfile ? exceptions.system : undefined;
 }
 

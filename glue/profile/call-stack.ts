@@ -14,8 +14,6 @@ export class CallStack {
   path = this.paths.top;
   /** While there is one, it gets each edge whose call is counted. */
   journal: Edge[] | undefined = undefined;
-  /** The last edge whose call was counted. */
-  countedEdge: Edge | undefined = undefined;
   /** Since the last call or landing. */
   hasChangedStack = false;
   private tree: CallTree = this.paths;
@@ -140,7 +138,6 @@ export class CallStack {
   private cross(edge: Edge, isCall: boolean, cycles: number): void {
     if (isCall) {
       edge.calls++;
-      this.countedEdge = edge;
       this.journal?.push(edge);
     }
     this.switchTo(edge.to, cycles);

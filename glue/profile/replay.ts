@@ -99,9 +99,10 @@ export class Replay {
     const isNews = !calls.isFollowed && slot !== this.loop.slotsWord;
     const move = isNews ? follower.repeatableMoveOf(site, target, links) : Move.unusual;
     const from = calls.path;
-    calls.countedEdge = undefined;
+    const counted = (calls.journal = move === Move.unusual ? undefined : ([] as Edge[]));
     follower.noteJump(site, endCycles - words[event + EventWord.cyclesLeft], target, stackPointer, links);
-    if (move === Move.unusual) return;
+    calls.journal = undefined;
+    if (counted === undefined) return;
 
     const showsNextPath = move !== Move.landing || isTailCall;
     const { isEntry, routine } = follower.targetOf(site, target);
@@ -113,7 +114,7 @@ export class Replay {
     words[slot + Slot.returnTo] = site.next;
     words[slot + Slot.routine] =
       move === Move.call ? this.numberOf(from.routine) : isEntry ? -1 : this.numberOf(routine);
-    this.edges.set(slot, showsNextPath ? calls.countedEdge : undefined);
+    this.edges.set(slot, showsNextPath ? counted[0] : undefined);
   }
 
   private slotIn(word: number): number {

@@ -1,5 +1,5 @@
 /** Reading and writing the parameter blocks of semihosting calls. */
-import { PAGE_BITS } from "../../iss/memory/layout.js";
+import { PAGE_BYTES } from "../../iss/memory/layout.js";
 import { CallError } from "./errno.js";
 
 /** All three throw `GuestFault` outside RAM. */
@@ -11,8 +11,6 @@ export interface GuestMemory {
 }
 
 const maxTextBytes = 65536;
-/** RAM comes in pages, so an aligned piece of one is all there or not at all. */
-const pieceBytes = 2 ** PAGE_BITS;
 
 export function readFields(memory: GuestMemory, address: number, count: number): number[] {
   const bytes = memory.read(address, 4 * count);
@@ -38,8 +36,9 @@ export function readText(memory: GuestMemory, address: number, lengthBytes: numb
 }
 
 export function readUntilNull(memory: GuestMemory, address: number): Uint8Array {
-  for (let at = address; ; at += pieceBytes - (at % pieceBytes)) {
-    const index = memory.read(at, pieceBytes - (at % pieceBytes)).indexOf(0);
+  // RAM comes in pages, so the rest of one is all there or not at all.
+  for (let at = address; ; at += PAGE_BYTES - (at % PAGE_BYTES)) {
+    const index = memory.read(at, PAGE_BYTES - (at % PAGE_BYTES)).indexOf(0);
     if (index >= 0) return memory.read(address, at + index - address);
   }
 }

@@ -3,6 +3,7 @@
 export const WINDOW_BITS = 28;
 export const WINDOW_BYTES = 2 ** WINDOW_BITS;
 export const PAGE_BITS = 12;
+export const PAGE_BYTES = 2 ** PAGE_BITS;
 /** The code marks have a byte for each granule, and in it a bit for each word. */
 export const GRANULE_BITS = 5;
 
